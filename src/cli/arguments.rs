@@ -1,0 +1,84 @@
+//! Subcommands and flags.
+
+use crate::kernel::Limits;
+use crate::vernacular::Settings;
+use clap::{Args, Parser, ValueEnum, value_parser};
+use std::path::PathBuf;
+
+/// A proof checker for the Calculus of Constructions
+#[derive(Parser)]
+#[command(name = "constr", version, arg_required_else_help = true)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Subcommand,
+    /// When to colour diagnostics; `auto` is on a terminal, unless NO_COLOR is set
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 90)]
+    pub color: Color,
+    /// How to write diagnostics and results; `json` is one object a line
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human", display_order = 91)]
+    pub message_format: Format,
+}
+
+#[derive(clap::Subcommand)]
+pub enum Subcommand {
+    /// Check scripts, each on its own
+    #[command(
+        after_help = "Exit status: 0 if every command holds; 1 if one is rejected or reaches \
+                            a limit; 2 for bad usage or an unreadable file."
+    )]
+    Check(Check),
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// Scripts in the vernacular; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Show each declaration, and at End each discharged name with its new type
+    #[arg(short, long)]
+    pub verbose: bool,
+    #[command(flatten)]
+    pub checking: Checking,
+}
+
+/// The flags of every subcommand that checks a script.
+#[derive(Args)]
+pub struct Checking {
+    /// Look for required files in this folder too
+    #[arg(short = 'I', long = "include", value_name = "DIR")]
+    include: Vec<PathBuf>,
+    /// Start with no name in scope
+    #[arg(long)]
+    no_prelude: bool,
+    /// The most steps that one command may take
+    #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.steps, value_parser = value_parser!(u64).range(1..))]
+    max_steps: u64,
+    /// The most memory that one command may hold, in MiB
+    #[arg(long, value_name = "MIB", default_value_t = Limits::DEFAULT.bytes >> 20,
+          value_parser = value_parser!(u64).range(1..=Limits::MOST_BYTES >> 20))]
+    max_memory: u64,
+}
+
+impl Checking {
+    pub fn settings(&self) -> Settings {
+        Settings {
+            include: self.include.clone(),
+            prelude: !self.no_prelude,
+            limits: Limits { steps: self.max_steps, bytes: self.max_memory << 20 },
+            ..Settings::default()
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Color {
+    Auto,
+    Always,
+    Never,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    Human,
+    Json,
+}

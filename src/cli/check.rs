@@ -1,0 +1,36 @@
+//! `constr check`.
+
+use super::arguments::Check;
+use super::{Status, Terminal};
+use crate::kernel::Store;
+use crate::syntax::Source;
+use crate::vernacular::{Checker, Event, Settings};
+use std::path::Path;
+use std::sync::Arc;
+
+pub fn run(arguments: &Check, terminal: &mut Terminal) -> Status {
+    let settings = Settings { verbose: arguments.verbose, ..arguments.checking.settings() };
+    let statuses = arguments.files.iter().map(|path| {
+        let Some(source) = open(path, terminal) else { return Status::Unusable };
+        let store = Store::new(settings.limits);
+        let mut checker = Checker::new(&store, settings.clone());
+        terminal.start_progress(&source);
+        let summary = checker.check(&source, &mut |event| match event {
+            Event::Diagnostic(diagnostic) => terminal.diagnostic(&diagnostic),
+            Event::Output(output) => terminal.output(&source, output),
+            Event::Progress(offset) => terminal.progress(offset),
+        });
+        terminal.summary(&source, &summary);
+        if summary.errors == 0 { Status::Accepted } else { Status::Refused }
+    });
+    statuses.max().unwrap_or(Status::Accepted)
+}
+
+/// Reads a file or, for `-`, standard input. A failure is reported.
+pub fn open(path: &Path, terminal: &mut Terminal) -> Option<Arc<Source>> {
+    let source = match path.to_str() {
+        Some("-") => Source::read("<stdin>", None, std::io::stdin().lock(), 0),
+        _ => Source::open(path),
+    };
+    source.map_err(|error| terminal.diagnostic(&error.diagnostic(&path.to_string_lossy()))).ok()
+}

@@ -1,0 +1,33 @@
+//! The command line. Only this part prints or chooses an exit status.
+
+mod arguments;
+mod check;
+mod excerpt;
+mod progress;
+mod terminal;
+
+use arguments::{Arguments, Subcommand};
+use clap::Parser;
+use std::process::ExitCode;
+use terminal::Terminal;
+
+/// In rising order of trouble.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Accepted = 0,
+    Refused = 1,
+    Unusable = 2,
+}
+
+/// Address space only: a page costs nothing until it is used. Deeper recursion gets more.
+const STACK: usize = 64 << 20;
+
+/// Runs the `constr` program. It is public for the binary's sake alone.
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let mut terminal = Terminal::new(arguments.color, arguments.message_format);
+    let status = stacker::grow(STACK, || match &arguments.command {
+        Subcommand::Check(check) => check::run(check, &mut terminal),
+    });
+    ExitCode::from(terminal.finish(status) as u8)
+}

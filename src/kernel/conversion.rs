@@ -1,0 +1,229 @@
+//! Conversion by approximations, and cumulativity on top of it.
+//!
+//! Two applications of one name are first compared by their arguments; otherwise the later
+//! definition is unfolded. Every finished comparison is remembered, since retrying a failed one
+//! after each unfolding takes exponential time.
+//!
+//! `depth` is always above every variable in the two values, so the variable of that level is
+//! fresh. Conversion reads no types, so a remembered answer holds in any context.
+
+use super::identity::Identity;
+use super::{Id, Kind, Limit, Machine, Shape, Value};
+use rustc_hash::FxHashMap;
+
+#[derive(Default)]
+pub(super) struct Comparisons {
+    /// Answers for pairs with a folded side, smaller identity first.
+    answers: FxHashMap<(Identity, Identity), bool>,
+    /// Pairs whose answer will be that of the comparison under way.
+    open: Vec<(Value, Value)>,
+    open_folded: Vec<(Identity, Identity)>,
+}
+
+impl Comparisons {
+    pub fn clear(&mut self) {
+        self.answers.clear();
+    }
+
+    pub fn footprint(&self) -> usize {
+        self.answers.len() * 24 + (self.open.len() + self.open_folded.len()) * 8
+    }
+}
+
+/// Where one round of comparison leads.
+enum Next {
+    Answer(bool),
+    /// The answer is that of this pair, at this depth.
+    Compare(Value, Value, u32),
+}
+
+impl<'a> Machine<'a> {
+    /// Whether a term of type `found` may stand where `expected` is asked for.
+    pub fn fits(&mut self, found: Value, expected: Value, depth: u32) -> Result<bool, Limit> {
+        if self.convertible(found, expected, depth)? {
+            return Ok(true);
+        }
+        // The only other way: the same domains, and then a smaller sort.
+        let (mut found, mut expected, mut depth) = (found, expected, depth);
+        loop {
+            self.step()?;
+            (found, expected) = (self.head_normal(found)?, self.head_normal(expected)?);
+            match (self.shape(found), self.shape(expected)) {
+                (Shape::Sort(smaller), Shape::Sort(larger)) => return Ok(smaller <= larger),
+                (Shape::Closure(left, on_left), Shape::Closure(right, on_right))
+                    if let Kind::Product(_, left_domain, left_body) = left.kind
+                        && let Kind::Product(_, right_domain, right_body) = right.kind =>
+                {
+                    let left_domain = self.delay(left_domain, on_left);
+                    let right_domain = self.delay(right_domain, on_right);
+                    if !self.convertible(left_domain, right_domain, depth)? {
+                        return Ok(false);
+                    }
+                    let variable = self.variable(depth);
+                    found = self.enter(left_body, on_left, variable);
+                    expected = self.enter(right_body, on_right, variable);
+                    depth += 1;
+                }
+                _ => return Ok(false),
+            }
+        }
+    }
+
+    /// Whether two values are equal up to beta, delta, let and eta.
+    #[inline]
+    pub fn convertible(&mut self, left: Value, right: Value, depth: u32) -> Result<bool, Limit> {
+        if left == right {
+            return Ok(true);
+        }
+        self.store.budget.deeper(|| self.compare_and_remember(left, right, depth))
+    }
+
+    fn compare_and_remember(
+        &mut self,
+        left: Value,
+        right: Value,
+        depth: u32,
+    ) -> Result<bool, Limit> {
+        let open = self.comparisons.open.len();
+        let open_folded = self.comparisons.open_folded.len();
+        let answer = self.compare(left, right, depth);
+        if let Ok(answer) = answer {
+            let Comparisons { answers, open_folded: keys, .. } = &mut self.comparisons;
+            answers.extend(keys[open_folded..].iter().map(|&key| (key, answer)));
+        }
+        if answer == Ok(true) {
+            for position in open..self.comparisons.open.len() {
+                let (left, right) = self.comparisons.open[position];
+                let (left, right) = (self.class(left), self.class(right));
+                if left != right {
+                    self.slot(left).equal = Some(right);
+                }
+            }
+        }
+        self.comparisons.open.truncate(open);
+        self.comparisons.open_folded.truncate(open_folded);
+        answer
+    }
+
+    /// The representative of the values proved convertible with `value`.
+    fn class(&mut self, mut value: Value) -> Value {
+        while let Some(parent) = self.slot(value).equal {
+            let Some(grandparent) = self.slot(parent).equal else { return parent };
+            self.slot(value).equal = Some(grandparent);
+            value = grandparent;
+        }
+        value
+    }
+
+    fn compare(
+        &mut self,
+        mut left: Value,
+        mut right: Value,
+        mut depth: u32,
+    ) -> Result<bool, Limit> {
+        loop {
+            self.step()?;
+            (left, right) = (self.approximate(left)?, self.approximate(right)?);
+            if self.class(left) == self.class(right) {
+                return Ok(true);
+            }
+            self.comparisons.open.push((left, right));
+            let next = if self.is_folded(left) || self.is_folded(right) {
+                self.compare_folded(left, right, depth)?
+            } else {
+                self.compare_rigid(left, right, depth)?
+            };
+            match next {
+                Next::Answer(answer) => return Ok(answer),
+                Next::Compare(left, right, _) if left == right => return Ok(true),
+                Next::Compare(a, b, deeper) => (left, right, depth) = (a, b, deeper),
+            }
+        }
+    }
+
+    fn is_folded(&self, value: Value) -> bool {
+        matches!(self.shape(value), Shape::Defined(..) | Shape::Folded(..))
+    }
+
+    /// The defined name at the head, and the number of its arguments.
+    fn folded_head(&self, value: Value) -> Option<(Id, usize)> {
+        let (head, arguments) = self.head(value);
+        let Shape::Defined(declaration, _) = self.shape(head) else { return None };
+        Some((declaration.id, arguments))
+    }
+
+    fn compare_folded(&mut self, left: Value, right: Value, depth: u32) -> Result<Next, Limit> {
+        let (a, b) = (self.identity(left)?, self.identity(right)?);
+        if a == b {
+            return Ok(Next::Answer(true));
+        }
+        let key = (a.min(b), a.max(b));
+        if let Some(&answer) = self.comparisons.answers.get(&key) {
+            return Ok(Next::Answer(answer));
+        }
+        self.comparisons.open_folded.push(key);
+        let (left, right) = match (self.folded_head(left), self.folded_head(right)) {
+            (Some(a), Some(b)) if a == b => {
+                // Unequal arguments decide nothing: the definition may ignore them.
+                if self.same_arguments(left, right, depth)? {
+                    return Ok(Next::Answer(true));
+                }
+                (self.unfold(left)?, self.unfold(right)?)
+            }
+            (Some(a), Some(b)) if a > b => (self.unfold(left)?, right),
+            (Some(_), Some(_)) => (left, self.unfold(right)?),
+            _ => (self.head_normal(left)?, self.head_normal(right)?),
+        };
+        Ok(Next::Compare(left, right, depth))
+    }
+
+    /// For two applications of one name to equally many arguments.
+    fn same_arguments(&mut self, left: Value, right: Value, depth: u32) -> Result<bool, Limit> {
+        let (Shape::Folded(f, a, _), Shape::Folded(g, b, _)) =
+            (self.shape(left), self.shape(right))
+        else {
+            return Ok(left == right);
+        };
+        Ok(self.store.budget.deeper(|| self.same_arguments(f, g, depth))?
+            && self.convertible(a, b, depth)?)
+    }
+
+    /// For two values that have no further approximation.
+    fn compare_rigid(&mut self, left: Value, right: Value, depth: u32) -> Result<Next, Limit> {
+        Ok(match (self.shape(left), self.shape(right)) {
+            (Shape::Sort(a), Shape::Sort(b)) => Next::Answer(a == b),
+            (Shape::Rigid(f, a), Shape::Rigid(g, b)) => {
+                if !self.convertible(f, g, depth)? {
+                    return Ok(Next::Answer(false));
+                }
+                Next::Compare(a, b, depth)
+            }
+            (Shape::Closure(a, on_left), Shape::Closure(b, on_right))
+                if let (Kind::Lambda(_, from_a, body_a), Kind::Lambda(_, from_b, body_b))
+                | (Kind::Product(_, from_a, body_a), Kind::Product(_, from_b, body_b)) =
+                    (a.kind, b.kind) =>
+            {
+                let (from_a, from_b) = (self.delay(from_a, on_left), self.delay(from_b, on_right));
+                if !self.convertible(from_a, from_b, depth)? {
+                    return Ok(Next::Answer(false));
+                }
+                let variable = self.variable(depth);
+                let body_a = self.enter(body_a, on_left, variable);
+                Next::Compare(body_a, self.enter(body_b, on_right, variable), depth + 1)
+            }
+            // Eta: an abstraction equals what does the same to a fresh variable.
+            (Shape::Closure(term, _), other) | (other, Shape::Closure(term, _))
+                if matches!(term.kind, Kind::Lambda(..)) && may_be_function(other) =>
+            {
+                let variable = self.variable(depth);
+                Next::Compare(self.apply(left, variable)?, self.apply(right, variable)?, depth + 1)
+            }
+            // A variable or a constant has one slot, so two such slots differ.
+            _ => Next::Answer(false),
+        })
+    }
+}
+
+fn may_be_function(shape: Shape) -> bool {
+    matches!(shape, Shape::Variable(_) | Shape::Constant(_) | Shape::Rigid(..))
+}

@@ -1,0 +1,198 @@
+//! The one evaluator: a lazy Krivine machine with an explicit stack.
+//!
+//! It computes Huet's approximations: a head and its arguments, with defined names left folded
+//! until someone asks for them.
+
+use super::{Bindings, Kind, Limit, Machine, Shape, Term, Value};
+
+/// What to do on meeting a defined name at the head.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Mode {
+    Fold,
+    Unfold,
+}
+
+/// What waits for the value being computed.
+#[derive(Clone, Copy)]
+pub(super) enum Frame {
+    Argument(Value),
+    /// It is the approximation of this thunk; afterwards, go on in this mode.
+    Update(Value, Mode),
+    /// It is the unfolding of this folded value.
+    Unfolding(Value),
+}
+
+enum State<'a> {
+    Evaluate(Term<'a>, Bindings),
+    /// Hand a value, perhaps not yet evaluated, to the top frame.
+    Return(Value),
+    Unfold(Value),
+}
+
+impl<'a> Machine<'a> {
+    /// Reduces the head by beta and let. The result is neither a thunk nor an alias.
+    #[inline]
+    pub fn approximate(&mut self, value: Value) -> Result<Value, Limit> {
+        match self.shape(value) {
+            Shape::Thunk(..) => self.run(State::Return(value), Mode::Fold),
+            Shape::Alias(target) => Ok(target),
+            _ => Ok(value),
+        }
+    }
+
+    /// The next approximation of a folded value: its head name is replaced by its definition.
+    pub fn unfold(&mut self, value: Value) -> Result<Value, Limit> {
+        self.run(State::Unfold(value), Mode::Fold)
+    }
+
+    /// The last approximation, whose head is no defined name.
+    #[inline]
+    pub fn head_normal(&mut self, value: Value) -> Result<Value, Limit> {
+        match self.shape(value) {
+            Shape::Closure(..) | Shape::Sort(_) => Ok(value),
+            _ => self.run(State::Return(value), Mode::Unfold),
+        }
+    }
+
+    /// The approximation of `function` applied to `argument`.
+    pub fn apply(&mut self, function: Value, argument: Value) -> Result<Value, Limit> {
+        self.stack.push(Frame::Argument(argument));
+        self.run(State::Return(function), Mode::Fold)
+    }
+
+    fn run(&mut self, state: State<'a>, mode: Mode) -> Result<Value, Limit> {
+        // A thunk is overwritten only by a finished result, so stopping here loses only time.
+        self.transitions(state, mode).inspect_err(|_| self.stack = Vec::new())
+    }
+
+    fn transitions(&mut self, mut state: State<'a>, mut mode: Mode) -> Result<Value, Limit> {
+        loop {
+            self.step()?;
+            state = match state {
+                State::Evaluate(term, bindings) => self.evaluate(term, bindings, &mut mode),
+                State::Unfold(value) => self.start_unfolding(value, mode),
+                State::Return(value) => match self.shape(value) {
+                    Shape::Thunk(term, bindings) => {
+                        self.stack.push(Frame::Update(value, mode));
+                        mode = Mode::Fold;
+                        State::Evaluate(term, bindings)
+                    }
+                    Shape::Alias(target) => State::Return(target),
+                    Shape::Defined(..) | Shape::Folded(..) if mode == Mode::Unfold => {
+                        self.start_unfolding(value, mode)
+                    }
+                    shape => match self.stack.pop() {
+                        Some(frame) => self.resume(frame, value, shape, &mut mode),
+                        None => return Ok(value),
+                    },
+                },
+            };
+        }
+    }
+
+    #[inline(always)]
+    fn evaluate(&mut self, term: Term<'a>, bindings: Bindings, mode: &mut Mode) -> State<'a> {
+        match term.kind {
+            Kind::Rel(index) => State::Return(self.look_up(bindings, index)),
+            Kind::Sort(sort) => State::Return(self.sort(sort)),
+            Kind::Global(declaration) => State::Return(self.global(declaration)),
+            Kind::Cast(inner, _) => State::Evaluate(inner, bindings),
+            Kind::Apply(function, argument) => {
+                let argument = self.delay(argument, bindings);
+                self.stack.push(Frame::Argument(argument));
+                State::Evaluate(function, bindings)
+            }
+            Kind::Let(_, value, body) => {
+                let value = self.delay(value, bindings);
+                State::Evaluate(body, self.bind(bindings, value))
+            }
+            Kind::Lambda(_, _, body)
+                if let Some(&Frame::Argument(argument)) = self.stack.last() =>
+            {
+                self.stack.pop();
+                State::Evaluate(body, self.bind(bindings, argument))
+            }
+            Kind::Lambda(..) | Kind::Product(..) => {
+                self.build(Shape::Closure(term, bindings), mode)
+            }
+        }
+    }
+
+    /// Hands `value`, which is evaluated and has this `shape`, to the frame that waited for it.
+    #[inline(always)]
+    fn resume(
+        &mut self,
+        frame: Frame,
+        value: Value,
+        shape: Shape<'a>,
+        mode: &mut Mode,
+    ) -> State<'a> {
+        match frame {
+            Frame::Argument(argument) => match shape {
+                Shape::Closure(term, bindings) if let Kind::Lambda(_, _, body) = term.kind => {
+                    State::Evaluate(body, self.bind(bindings, argument))
+                }
+                Shape::Defined(..) | Shape::Folded(..) => {
+                    self.build(Shape::Folded(value, argument, None), mode)
+                }
+                _ => self.build(Shape::Rigid(value, argument), mode),
+            },
+            Frame::Update(thunk, outer) => {
+                self.overwrite(thunk, Shape::Alias(value));
+                *mode = outer;
+                State::Return(value)
+            }
+            Frame::Unfolding(folded) => {
+                if let Shape::Defined(_, unfolding) | Shape::Folded(_, _, unfolding) =
+                    &mut self.slot(folded).shape
+                {
+                    *unfolding = Some(value);
+                }
+                State::Return(value)
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn start_unfolding(&mut self, value: Value, mode: Mode) -> State<'a> {
+        match self.shape(value) {
+            Shape::Defined(_, Some(known)) | Shape::Folded(_, _, Some(known)) => {
+                // A chain of unfoldings is walked once: its end replaces its first link.
+                if mode == Mode::Unfold
+                    && matches!(self.shape(known), Shape::Defined(..) | Shape::Folded(..))
+                {
+                    self.stack.push(Frame::Unfolding(value));
+                }
+                State::Return(known)
+            }
+            Shape::Defined(declaration, None) if let Some(body) = declaration.value() => {
+                self.stack.push(Frame::Unfolding(value));
+                State::Evaluate(body, Bindings::EMPTY)
+            }
+            Shape::Folded(function, argument, None) => {
+                self.stack.extend([Frame::Unfolding(value), Frame::Argument(argument)]);
+                State::Unfold(function)
+            }
+            _ => State::Return(value),
+        }
+    }
+
+    /// Returns a new value, built in the slot of the thunk that waits for it if there is one.
+    #[inline(always)]
+    fn build(&mut self, shape: Shape<'a>, mode: &mut Mode) -> State<'a> {
+        let Some(&Frame::Update(thunk, outer)) = self.stack.last() else {
+            return State::Return(self.allocate(shape));
+        };
+        self.stack.pop();
+        self.overwrite(thunk, shape);
+        *mode = outer;
+        State::Return(thunk)
+    }
+
+    #[inline(always)]
+    fn overwrite(&mut self, thunk: Value, shape: Shape<'a>) {
+        let slot = self.slot(thunk);
+        slot.shape = shape;
+        slot.identity = None;
+    }
+}

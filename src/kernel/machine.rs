@@ -1,0 +1,244 @@
+//! The values that evaluation works on. They live until the command ends.
+//!
+//! Terms count binders from the inside (indices); values count them from the outside (levels), so a
+//! value stays the same under more binders and is never lifted.
+
+use super::conversion::Comparisons;
+use super::evaluate::Frame;
+use super::identity::{Identities, Identity};
+use super::{Declaration, Kind, Limit, Sort, Store, Term};
+use rustc_hash::FxHashMap;
+use std::num::NonZeroU32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Value(NonZeroU32);
+
+/// The values of a term's loose indices: a list whose head is index 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Bindings(u32);
+
+impl Bindings {
+    pub const EMPTY: Bindings = Bindings(0);
+}
+
+#[derive(Clone, Copy)]
+pub enum Shape<'a> {
+    /// Not evaluated yet. It is overwritten by its approximation, so the work is done once.
+    Thunk(Term<'a>, Bindings),
+    /// A thunk whose approximation turned out to be another value.
+    Alias(Value),
+    /// An abstraction or a product.
+    Closure(Term<'a>, Bindings),
+    Sort(Sort),
+    Variable(u32),
+    /// A name with no value.
+    Constant(&'a Declaration<'a>),
+    /// An application that can never reduce at its head.
+    Rigid(Value, Value),
+    /// A name with a value, and its unfolding once that is known.
+    Defined(&'a Declaration<'a>, Option<Value>),
+    /// A defined name applied to arguments, and its unfolding once that is known.
+    Folded(Value, Value, Option<Value>),
+}
+
+pub(super) struct Slot<'a> {
+    pub shape: Shape<'a>,
+    pub identity: Option<Identity>,
+    /// The parent in a union-find of values that were proved convertible.
+    pub equal: Option<Value>,
+}
+
+/// A cell of a list with Myers's skew-binary jumps: extended in constant time, indexed in
+/// logarithmic time.
+#[derive(Clone, Copy)]
+struct Link {
+    value: Value,
+    length: u32,
+    next: u32,
+    jump: u32,
+}
+
+pub struct Machine<'a> {
+    pub store: &'a Store<'a>,
+    slots: Vec<Slot<'a>>,
+    links: Vec<Link>,
+    /// The one value of each variable, by level.
+    variables: Vec<Value>,
+    /// The one value of each declaration, by identity. An entry may be stale: see `global`.
+    globals: Vec<Value>,
+    /// The one thunk of each shared subterm, so that a graph is not evaluated as a tree.
+    shared: FxHashMap<(usize, Bindings), Value>,
+    pub(super) stack: Vec<Frame>,
+    pub(super) identities: Identities,
+    pub(super) comparisons: Comparisons,
+}
+
+/// Slot 0 is no value, and slot 1 is always `Prop`.
+const PROP: Value = Value(NonZeroU32::MIN);
+
+impl<'a> Machine<'a> {
+    pub fn new(store: &'a Store<'a>) -> Self {
+        let prop = || Slot { shape: Shape::Sort(Sort::PROP), identity: None, equal: None };
+        Machine {
+            store,
+            slots: vec![prop(), prop()],
+            links: vec![Link { value: PROP, length: 0, next: 0, jump: 0 }],
+            variables: Vec::new(),
+            globals: Vec::new(),
+            shared: FxHashMap::default(),
+            stack: Vec::new(),
+            identities: Identities::default(),
+            comparisons: Comparisons::default(),
+        }
+    }
+
+    /// Forgets every value and all that was learnt about them.
+    pub(super) fn clear(&mut self) {
+        if self.footprint() > 1 << 20 {
+            let globals = std::mem::take(&mut self.globals);
+            *self = Machine { globals, ..Machine::new(self.store) };
+        }
+        self.slots.truncate(2);
+        self.slots[1].identity = None;
+        self.slots[1].equal = None;
+        self.links.truncate(1);
+        self.variables.clear();
+        self.shared.clear();
+        self.identities.clear();
+        self.comparisons.clear();
+    }
+
+    fn footprint(&self) -> usize {
+        size_of_val(&self.slots[..])
+            + size_of_val(&self.links[..])
+            + size_of_val(&self.stack[..])
+            + self.shared.len() * 48
+            + self.identities.footprint()
+            + self.comparisons.footprint()
+    }
+
+    #[inline]
+    pub fn step(&self) -> Result<(), Limit> {
+        self.store.budget.step_holding(|| self.footprint())
+    }
+
+    #[inline]
+    pub(super) fn slot(&mut self, value: Value) -> &mut Slot<'a> {
+        &mut self.slots[value.0.get() as usize]
+    }
+
+    #[inline]
+    pub fn shape(&self, value: Value) -> Shape<'a> {
+        self.slots[value.0.get() as usize].shape
+    }
+
+    #[inline]
+    pub(super) fn allocate(&mut self, shape: Shape<'a>) -> Value {
+        let handle = u32::try_from(self.slots.len()).ok().and_then(NonZeroU32::new);
+        self.slots.push(Slot { shape, identity: None, equal: None });
+        Value(handle.expect("the memory limit keeps handles within 32 bits"))
+    }
+
+    pub fn sort(&mut self, sort: Sort) -> Value {
+        if sort == Sort::PROP { PROP } else { self.allocate(Shape::Sort(sort)) }
+    }
+
+    pub fn variable(&mut self, level: u32) -> Value {
+        for next in self.variables.len() as u32..=level {
+            let variable = self.allocate(Shape::Variable(next));
+            self.variables.push(variable);
+        }
+        self.variables[level as usize]
+    }
+
+    /// The table is never cleared, so an entry counts only if its slot holds this very declaration.
+    pub(super) fn global(&mut self, declaration: &'a Declaration<'a>) -> Value {
+        let index = declaration.id.0 as usize;
+        if index >= self.globals.len() {
+            self.globals.resize(index + 1, PROP);
+        }
+        let known = self.globals[index];
+        if let Some(slot) = self.slots.get(known.0.get() as usize)
+            && let Shape::Constant(held) | Shape::Defined(held, _) = slot.shape
+            && std::ptr::eq(held, declaration)
+        {
+            return known;
+        }
+        self.globals[index] = self.allocate(match declaration.value() {
+            Some(_) => Shape::Defined(declaration, None),
+            None => Shape::Constant(declaration),
+        });
+        self.globals[index]
+    }
+
+    /// The value of `term`, at no cost in evaluation.
+    #[inline]
+    pub fn delay(&mut self, term: Term<'a>, bindings: Bindings) -> Value {
+        let shape = match term.kind {
+            Kind::Rel(index) => return self.look_up(bindings, index),
+            Kind::Global(declaration) => return self.global(declaration),
+            Kind::Sort(sort) => return self.sort(sort),
+            Kind::Lambda(..) | Kind::Product(..) => Shape::Closure(term, bindings),
+            _ => Shape::Thunk(term, bindings),
+        };
+        if term.is_shared() {
+            self.delay_shared(term, bindings, shape)
+        } else {
+            self.allocate(shape)
+        }
+    }
+
+    fn delay_shared(&mut self, term: Term<'a>, bindings: Bindings, shape: Shape<'a>) -> Value {
+        let key = (term.address(), if term.loose() == 0 { Bindings::EMPTY } else { bindings });
+        if let Some(&known) = self.shared.get(&key) {
+            return known;
+        }
+        let value = self.allocate(shape);
+        self.shared.insert(key, value);
+        value
+    }
+
+    /// The value of a binder's `body` when its variable is `argument`.
+    #[inline]
+    pub fn enter(&mut self, body: Term<'a>, bindings: Bindings, argument: Value) -> Value {
+        let bindings = self.bind(bindings, argument);
+        self.delay(body, bindings)
+    }
+
+    #[inline]
+    pub fn bind(&mut self, bindings: Bindings, value: Value) -> Bindings {
+        let next = self.links[bindings.0 as usize];
+        let far = self.links[next.jump as usize];
+        let farther = self.links[far.jump as usize];
+        let balanced = next.length - far.length == far.length - farther.length;
+        let jump = if balanced { far.jump } else { bindings.0 };
+        self.links.push(Link { value, length: next.length + 1, next: bindings.0, jump });
+        Bindings(self.links.len() as u32 - 1)
+    }
+
+    /// `index` must be below the length of `bindings`, as it is for every term the engine builds.
+    #[inline]
+    pub fn look_up(&self, bindings: Bindings, index: u32) -> Value {
+        let mut link = &self.links[bindings.0 as usize];
+        assert!(index < link.length, "an index points outside its context");
+        let wanted = link.length - index;
+        while link.length - wanted > 4 {
+            let far = &self.links[link.jump as usize];
+            link = if far.length >= wanted { far } else { &self.links[link.next as usize] };
+        }
+        while link.length > wanted {
+            link = &self.links[link.next as usize];
+        }
+        link.value
+    }
+
+    /// The value at the bottom of an application, and the number of its arguments.
+    pub fn head(&self, mut value: Value) -> (Value, usize) {
+        let mut arguments = 0;
+        while let Shape::Rigid(function, _) | Shape::Folded(function, ..) = self.shape(value) {
+            value = function;
+            arguments += 1;
+        }
+        (value, arguments)
+    }
+}

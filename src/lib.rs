@@ -1,0 +1,28 @@
+//! A proof checker for the Calculus of Constructions, built as Huet's Constructive Engine.
+//!
+//! A [`Session`] checks scripts in the mathematical vernacular:
+//!
+//! ```
+//! use constr::{Arena, Options, Session};
+//!
+//! let arena = Arena::new();
+//! let mut session = Session::new(&arena, Options::new());
+//! let report = session.check("id.vern", "Theorem id (A:Prop)A->A Proof [A:Prop][a:A]a. Check id.");
+//! assert!(report.is_accepted());
+//! assert_eq!(report.output(), ["id : (A:Prop)A->A"]);
+//! ```
+//!
+//! An [`Engine`] is the machine underneath, driven one transition at a time.
+#![warn(missing_docs)]
+
+mod api;
+mod cli;
+mod kernel;
+mod print;
+mod syntax;
+mod vernacular;
+
+pub use api::{Arena, Engine, Options, Refused, Report, Session};
+#[doc(hidden)]
+pub use cli::main as command_line;
+pub use syntax::Diagnostic;

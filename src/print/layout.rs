@@ -1,0 +1,369 @@
+//! The first pass of printing: a term becomes a list of pieces, with its brackets decided and its
+//! binders not yet named.
+
+use super::expose::expose;
+use super::{Mention, Printer, Reading};
+use crate::kernel::{Declaration, Kind, Name, Sort, Term};
+use crate::syntax::{Associativity, Operator};
+use rustc_hash::FxHashMap;
+use std::ops::Range;
+
+#[derive(Clone, Copy)]
+pub enum Piece<'p> {
+    Text(&'p str),
+    Number(u32),
+    /// A name of the context, by level.
+    Outer(u32),
+    /// The name of a binder, by its number.
+    Bound(u32),
+    /// The domain of an abstraction or a product stands between these two.
+    Open(u32),
+    Middle(u32),
+    /// The scope of a binder starts.
+    Enter(u32),
+    MarkStart,
+    MarkEnd,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Binds {
+    Lambda,
+    Product,
+    Other,
+}
+
+pub struct Binder {
+    pub name: Name,
+    pub binds: Binds,
+    /// Positions in the list of pieces, like all that follow.
+    pub scope: Range<u32>,
+    pub uses: Vec<u32>,
+    /// Whether it may be used in a part that is not shown.
+    pub maybe_used: bool,
+    /// Whether the domain needs brackets before an arrow.
+    pub loose_domain: bool,
+    /// The binder that is its whole body and has the same domain, as in `(x,y:A)`.
+    pub twin: Option<u32>,
+}
+
+/// What may stand in a place without brackets.
+#[derive(Clone, Copy)]
+struct Place {
+    loosest: u32,
+    /// Whether nothing follows that the body of a binder would swallow.
+    binder: bool,
+}
+
+const WHOLE: Place = Place { loosest: Operator::LOOSEST, binder: true };
+const ATOM: Place = Place { loosest: 0, binder: false };
+/// The level of a form that reaches as far right as it can.
+const BINDER: u32 = Operator::LOOSEST;
+
+pub struct Layout<'l, 'p, 's> {
+    printer: &'l Printer<'p, 's>,
+    reading: Reading,
+    mark: Option<Term<'s>>,
+    /// The number of context names that the term is under.
+    depth: u32,
+    /// The binders around the subterm being laid out.
+    around: Vec<u32>,
+    nodes: usize,
+    nesting: usize,
+    elisions: usize,
+    pub pieces: Vec<Piece<'p>>,
+    pub binders: Vec<Binder>,
+    /// Where each global or context name is shown, which no binder may capture.
+    pub free_uses: FxHashMap<&'l str, Vec<u32>>,
+    pub mentions: Vec<Mention>,
+}
+
+impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
+    /// Shows at most `nodes` nodes, nested at most `nesting` deep.
+    pub fn of(
+        printer: &'l Printer<'p, 's>,
+        term: Term<'s>,
+        depth: u32,
+        reading: Reading,
+        mark: Option<Term<'s>>,
+        nodes: usize,
+        nesting: usize,
+    ) -> Self {
+        let mut layout = Layout {
+            printer,
+            reading,
+            mark,
+            depth,
+            around: Vec::new(),
+            nodes,
+            nesting,
+            elisions: 0,
+            pieces: Vec::new(),
+            binders: Vec::new(),
+            free_uses: FxHashMap::default(),
+            mentions: Vec::new(),
+        };
+        layout.term(term, WHOLE);
+        layout
+    }
+
+    pub fn ran_out(&self) -> bool {
+        self.nodes == 0
+    }
+
+    pub fn elided(&self) -> bool {
+        self.elisions > 0
+    }
+
+    fn text(&mut self, text: &'p str) {
+        self.pieces.push(Piece::Text(text));
+    }
+
+    fn position(&self) -> u32 {
+        self.pieces.len() as u32
+    }
+
+    fn elide(&mut self) {
+        self.elisions += 1;
+        self.text("…");
+    }
+
+    /// A subterm one level of nesting down. Returns the level of the form that was written.
+    fn inner(&mut self, term: Term<'s>, place: Place) -> u32 {
+        if self.nesting == 0 && term.size() > 1 {
+            self.elide();
+            return 0;
+        }
+        let nesting = self.nesting;
+        self.nesting = nesting.saturating_sub(1);
+        let level = self.term(term, place);
+        self.nesting = nesting;
+        level
+    }
+
+    fn term(&mut self, term: Term<'s>, place: Place) -> u32 {
+        if self.ran_out() {
+            self.elide();
+            return 0;
+        }
+        self.nodes -= 1;
+        let marked = self.mark.is_some_and(|mark| std::ptr::eq(mark, term));
+        self.pieces.extend(marked.then_some(Piece::MarkStart));
+        let term = expose(self.printer.store, term, self.reading);
+        let level = self.level(term);
+        let bare = if level == BINDER { place.binder } else { level <= place.loosest };
+        self.pieces.extend((!bare).then_some(Piece::Text("(")));
+        self.printer.store.budget.deeper(|| self.form(term, place.binder || !bare));
+        self.pieces.extend((!bare).then_some(Piece::Text(")")));
+        self.pieces.extend(marked.then_some(Piece::MarkEnd));
+        if bare { level } else { 0 }
+    }
+
+    fn level(&self, term: Term<'s>) -> u32 {
+        match term.kind {
+            Kind::Lambda(..) | Kind::Product(..) | Kind::Let(..) => BINDER,
+            _ => match self.notation(term) {
+                Some(Notation::Not) => Operator::NOT,
+                Some(Notation::Equation) => Operator::EQUALS,
+                Some(Notation::Infix(operator)) => operator.level,
+                None => 0,
+            },
+        }
+    }
+
+    fn notation(&self, term: Term<'s>) -> Option<Notation<'p>> {
+        let (mut head, mut arguments) = (term, 0);
+        while let Kind::Apply(function, _) = head.kind
+            && arguments <= 3
+        {
+            (head, arguments) = (function, arguments + 1);
+        }
+        let vocabulary = self.printer.vocabulary;
+        let Kind::Global(declaration) = head.kind else { return None };
+        let notation = match (vocabulary.spelling(declaration.name), arguments) {
+            ("not", 1) => Notation::Not,
+            ("eq", 3) => Notation::Equation,
+            (name, 2) => Notation::Infix(vocabulary.operators().for_name(name)?),
+            _ => return None,
+        };
+        vocabulary.is_visible(declaration).then_some(notation)
+    }
+
+    /// `last` tells that nothing follows before a closing bracket.
+    fn form(&mut self, term: Term<'s>, last: bool) {
+        match term.kind {
+            Kind::Rel(index) => self.variable(index as usize),
+            Kind::Sort(Sort::PROP) => self.text("Prop"),
+            Kind::Sort(Sort(1)) => self.text("Type"),
+            Kind::Sort(Sort(level)) => {
+                self.pieces.extend([Piece::Text("Type("), Piece::Number(level), Piece::Text(")")]);
+            }
+            Kind::Global(declaration) => self.global(declaration),
+            Kind::Apply(..) => self.application(term, last),
+            Kind::Lambda(name, domain, body) => self.binder(Binds::Lambda, name, domain, body),
+            Kind::Product(name, domain, body) => self.binder(Binds::Product, name, domain, body),
+            Kind::Let(name, value, body) => self.let_in(name, value, body),
+            Kind::Cast(inner, typ) => {
+                self.text("(");
+                self.inner(inner, WHOLE);
+                self.text(" :: ");
+                self.inner(typ, WHOLE);
+                self.text(")");
+            }
+        }
+    }
+
+    fn variable(&mut self, index: usize) {
+        let position = self.position();
+        if let Some(&binder) = self.around.iter().rev().nth(index) {
+            self.binders[binder as usize].uses.push(position);
+            return self.pieces.push(Piece::Bound(binder));
+        }
+        let level = self.depth - 1 - (index - self.around.len()) as u32;
+        self.free_uses.entry(self.printer.bound_name(level)).or_default().push(position);
+        self.mentions.push(Mention::Bound(level));
+        self.pieces.push(Piece::Outer(level));
+    }
+
+    fn global(&mut self, declaration: &Declaration) {
+        let vocabulary = self.printer.vocabulary;
+        let (spelling, position) = (vocabulary.spelling(declaration.name), self.position());
+        self.free_uses.entry(spelling).or_default().push(position);
+        self.text(spelling);
+        if !vocabulary.is_visible(declaration) || self.printer.levels.contains_key(spelling) {
+            self.text("(*hidden*)");
+        } else if declaration.is_variable() {
+            self.mentions.push(Mention::Variable(declaration.id));
+        }
+    }
+
+    fn application(&mut self, term: Term<'s>, last: bool) {
+        let (head, arguments) = term.spine();
+        match self.notation(term) {
+            Some(Notation::Not) => {
+                self.text("~");
+                self.inner(arguments[0], Place { loosest: Operator::NOT, binder: last });
+            }
+            Some(Notation::Equation) => {
+                for (sign, argument) in ["<", ">", "="].into_iter().zip(arguments) {
+                    self.text(sign);
+                    self.inner(argument, ATOM);
+                }
+            }
+            Some(Notation::Infix(operator)) => {
+                let side = |side| operator.level - u32::from(operator.associativity != side);
+                self.inner(
+                    arguments[0],
+                    Place { loosest: side(Associativity::Left), binder: false },
+                );
+                self.text(&operator.symbol);
+                self.inner(
+                    arguments[1],
+                    Place { loosest: side(Associativity::Right), binder: last },
+                );
+            }
+            None => {
+                self.text("(");
+                self.inner(head, ATOM);
+                for (position, argument) in arguments.iter().enumerate() {
+                    self.text(" ");
+                    if self.ran_out() {
+                        self.elide();
+                        break;
+                    }
+                    let is_lambda = matches!(argument.kind, Kind::Lambda(..));
+                    self.inner(
+                        argument,
+                        Place { binder: is_lambda && position + 1 == arguments.len(), ..ATOM },
+                    );
+                }
+                self.text(")");
+            }
+        }
+    }
+
+    fn new_binder(&mut self, binds: Binds, name: Name) -> u32 {
+        let (scope, uses, twin) = (0..0, Vec::new(), None);
+        self.binders.push(Binder {
+            name,
+            binds,
+            scope,
+            uses,
+            maybe_used: false,
+            loose_domain: false,
+            twin,
+        });
+        self.binders.len() as u32 - 1
+    }
+
+    /// Lays out what `binder` is in scope for.
+    fn under(&mut self, binder: u32, body: impl FnOnce(&mut Self)) {
+        let (start, elisions) = (self.position(), self.elisions);
+        self.pieces.push(Piece::Enter(binder));
+        self.around.push(binder);
+        body(self);
+        self.around.pop();
+        self.binders[binder as usize].scope = start..self.position();
+        self.binders[binder as usize].maybe_used = self.elisions > elisions;
+    }
+
+    fn binder(&mut self, binds: Binds, name: Name, domain: Term<'s>, body: Term<'s>) {
+        let binder = self.new_binder(binds, name);
+        self.pieces.push(Piece::Open(binder));
+        self.binders[binder as usize].loose_domain = self.inner(domain, WHOLE) >= Operator::ARROW;
+        self.pieces.push(Piece::Middle(binder));
+        let first = self.pieces.len() + 1;
+        self.under(binder, |layout| _ = layout.term(body, WHOLE));
+        if let Piece::Open(next) = self.pieces[first]
+            && let Kind::Lambda(_, next_domain, _) | Kind::Product(_, next_domain, _) = body.kind
+            && self.binders[next as usize].binds == binds
+            && self.mark.is_none_or(|mark| !holds(domain, mark) && !holds(next_domain, mark))
+            && is_lifted(domain, next_domain, 0)
+        {
+            self.binders[binder as usize].twin = Some(next);
+        }
+    }
+
+    fn let_in(&mut self, name: Name, mut value: Term<'s>, body: Term<'s>) {
+        let binder = self.new_binder(Binds::Other, name);
+        self.pieces.extend([Piece::Text("let "), Piece::Bound(binder)]);
+        if let Kind::Cast(inner, typ) = value.kind {
+            self.text(" : ");
+            self.inner(typ, WHOLE);
+            value = inner;
+        }
+        self.text(" := ");
+        self.inner(value, WHOLE);
+        self.text(" in ");
+        self.under(binder, |layout| _ = layout.term(body, WHOLE));
+    }
+}
+
+enum Notation<'p> {
+    Not,
+    Equation,
+    Infix(&'p Operator),
+}
+
+/// Whether `inner` is the small term `outer` as seen from under one more binder.
+fn is_lifted(outer: Term, inner: Term, binders: u32) -> bool {
+    outer.is_small()
+        && match (outer.kind, inner.kind) {
+            (Kind::Rel(a), Kind::Rel(b)) => b == a + u32::from(a >= binders),
+            (Kind::Sort(a), Kind::Sort(b)) => a == b,
+            (Kind::Global(a), Kind::Global(b)) => a.id == b.id,
+            (Kind::Apply(f, a), Kind::Apply(g, b)) => {
+                is_lifted(f, g, binders) && is_lifted(a, b, binders)
+            }
+            (Kind::Product(_, from, to), Kind::Product(_, other_from, other_to)) => {
+                is_lifted(from, other_from, binders) && is_lifted(to, other_to, binders + 1)
+            }
+            _ => false,
+        }
+}
+
+/// Whether `mark` may be in `term`. Only small terms are searched.
+fn holds(term: Term, mark: Term) -> bool {
+    let mut found = !term.is_small() || term.address() == mark.address();
+    term.kind.each_child(|child, _| found = found || holds(child, mark));
+    found
+}

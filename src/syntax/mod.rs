@@ -1,0 +1,20 @@
+//! From bytes to commands: source files and their encodings, the grammar, and the command tree.
+
+mod command;
+mod diagnostic;
+mod encoding;
+mod expression;
+mod mistakes;
+mod operators;
+mod reader;
+mod source;
+mod tokens;
+mod tree;
+
+pub use command::{Parsed, parse};
+pub use diagnostic::{Diagnostic, Label, count};
+pub use encoding::{LoadError, printable};
+pub use operators::{Associativity, Operator, Operators};
+pub use source::{Source, Span};
+pub use tokens::{Tokens, is_name, tokenize};
+pub use tree::{Action, Binder, Command, Expression, Form, Query, Tree, Word};

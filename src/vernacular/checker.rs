@@ -1,0 +1,208 @@
+//! Runs a script, command by command.
+
+use super::construct::BoundNames;
+use super::event::{Checked, Failure};
+use super::require::Modules;
+use super::{Event, Scope, Speech, Summary};
+use crate::kernel::{Checkpoint, Engine, Limits, Store};
+use crate::print::Names;
+use crate::syntax::{self, Command, Diagnostic, Parsed, Source, Span, Tree};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub struct Settings {
+    pub include: Vec<PathBuf>,
+    pub prelude: bool,
+    pub limits: Limits,
+    /// Whether each declaration is shown.
+    pub verbose: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings { include: Vec::new(), prelude: true, limits: Limits::DEFAULT, verbose: false }
+    }
+}
+
+/// After this many missing full stops, the rest of such a command is skipped: each makes the
+/// grammar read up to the next full stop again.
+const MOST_RESUMPTIONS: usize = 100;
+
+pub struct Checker<'a> {
+    pub(super) engine: Engine<'a>,
+    pub(super) settings: Settings,
+    pub(super) names: Names,
+    pub(super) bound: BoundNames,
+    pub(super) modules: Modules<'a>,
+    /// The file being read, and what its names mean.
+    pub(super) source: Arc<Source>,
+    pub(super) scope: Scope<'a>,
+    /// The command being run.
+    pub(super) command: Span,
+    /// What the command has to tell, if it stands.
+    pub(super) events: Vec<Event>,
+    pub(super) summary: Summary,
+    /// Set under `Fail`, where no error will be read.
+    pub(super) quiet: bool,
+}
+
+/// A state to which the checker can return, while it reads the same file.
+pub(super) struct Snapshot {
+    globals: Checkpoint,
+    scope: usize,
+    modules: usize,
+    events: usize,
+    summary: Summary,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(store: &'a Store<'a>, settings: Settings) -> Self {
+        let mut checker = Checker {
+            engine: Engine::new(store),
+            settings,
+            names: Names::default(),
+            bound: BoundNames::default(),
+            modules: Modules::default(),
+            source: Source::built_in("", ""),
+            scope: Scope::default(),
+            command: Span::default(),
+            events: Vec::new(),
+            summary: Summary::default(),
+            quiet: false,
+        };
+        if checker.settings.prelude {
+            checker.scope = checker.prelude_scope();
+        }
+        checker
+    }
+
+    /// Checks a script, after those accepted before. One that is refused leaves no trace, since
+    /// its failed theorems were assumed.
+    pub fn check(&mut self, source: &Arc<Source>, report: &mut dyn FnMut(Event)) -> Summary {
+        let (first, before) = (self.engine.globals().next_id(), self.snapshot());
+        self.summary = Summary::default();
+        self.modules.enter_script(source);
+        self.run_file(source, report);
+        self.count_assumptions(first);
+        let summary = self.summary;
+        if summary.errors > 0 {
+            self.restore(before);
+            self.scope.incomplete = false;
+        }
+        summary
+    }
+
+    pub(super) fn run_file(&mut self, source: &Arc<Source>, report: &mut dyn FnMut(Event)) {
+        self.source = source.clone();
+        let notices = source.notices();
+        let readable = !notices.iter().any(Diagnostic::is_error);
+        self.tell(notices);
+        let (mut start, mut resumptions) = (if readable { 0 } else { source.text.len() }, 0);
+        while start < source.text.len() {
+            let (tokens, tree) = (syntax::tokenize(&source.text, start), Tree::default());
+            let operators = self.scope.operators.clone();
+            let parsed = syntax::parse(source, &tokens, &operators, &tree);
+            resumptions += usize::from(parsed.end < tokens.end);
+            start = if resumptions > MOST_RESUMPTIONS {
+                parsed.end.max(tokens.end)
+            } else {
+                parsed.end
+            };
+            self.run_parsed(parsed);
+            self.events.drain(..).for_each(&mut *report);
+            report(Event::Progress(start));
+        }
+        self.close_open_sections();
+        self.events.drain(..).for_each(report);
+    }
+
+    fn run_parsed(&mut self, Parsed { command, error, .. }: Parsed) {
+        if let Some(command) = command.filter(|command| command.fails == 0 || error.is_none()) {
+            self.command = command.span;
+            let snapshot = self.snapshot();
+            let outcome =
+                if command.fails == 0 { self.attempt(&command) } else { self.run_fail(&command) };
+            if let Err(Failure(errors)) = outcome {
+                self.restore(snapshot);
+                self.summary.skipped += usize::from(errors.is_empty() && error.is_none());
+                self.tell(errors);
+                if command.fails == 0 {
+                    self.recover(&command.action);
+                }
+            }
+        }
+        self.tell(error.map(|error| *error));
+    }
+
+    fn attempt(&mut self, command: &Command) -> Checked {
+        self.start_afresh();
+        let outcome = self.run(&command.action);
+        self.summary.steps += self.engine.store().budget.steps();
+        outcome
+    }
+
+    /// Gives the engine empty registers and a full budget.
+    pub(super) fn start_afresh(&mut self) {
+        self.engine.reset();
+        self.bound.truncate(0);
+        let limits = if self.modules.in_library() { Limits::DEFAULT } else { self.settings.limits };
+        self.engine.store().budget.refill(limits);
+    }
+
+    fn run_fail(&mut self, command: &Command) -> Checked {
+        let (snapshot, quiet) = (self.snapshot(), std::mem::replace(&mut self.quiet, true));
+        let outcome = self.attempt(command);
+        self.quiet = quiet;
+        self.restore(snapshot);
+        let rejected = match outcome {
+            Err(failure) if !failure.is_rejection() => return Err(failure),
+            outcome => outcome.is_err(),
+        };
+        // `Fail Fail C` holds when `C` does.
+        if rejected == (command.fails % 2 == 1) {
+            return Ok(());
+        }
+        let error = Diagnostic::error("fail", "this command was expected to fail, but it holds");
+        Err(error.at(&self.source, command.span, "").into())
+    }
+
+    pub(super) fn tell(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        for diagnostic in diagnostics {
+            self.summary.errors += usize::from(diagnostic.is_error());
+            self.events.push(Event::Diagnostic(diagnostic));
+        }
+    }
+
+    pub(super) fn snapshot(&self) -> Snapshot {
+        Snapshot {
+            globals: self.engine.globals().checkpoint(),
+            scope: self.scope.checkpoint(),
+            modules: self.modules.checkpoint(),
+            events: self.events.len(),
+            summary: self.summary,
+        }
+    }
+
+    pub(super) fn restore(&mut self, snapshot: Snapshot) {
+        self.engine.roll_back(snapshot.globals);
+        self.scope.roll_back(snapshot.scope);
+        self.modules.roll_back(snapshot.modules);
+        self.events.truncate(snapshot.events);
+        self.summary = Summary { steps: self.summary.steps, ..snapshot.summary };
+    }
+
+    pub(super) fn speech(&self) -> Speech<'_, 'a> {
+        Speech { names: &self.names, scope: &self.scope }
+    }
+
+    pub(super) fn error(
+        &self,
+        code: &'static str,
+        message: impl Into<String>,
+        span: Span,
+        label: &str,
+    ) -> Diagnostic {
+        Diagnostic::error(code, message).at(&self.source, span, label)
+    }
+}

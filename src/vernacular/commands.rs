@@ -1,0 +1,117 @@
+//! The commands that declare a name.
+
+use super::Checker;
+use super::event::Checked;
+use super::explain::Site;
+use super::scope::Binding;
+use crate::kernel::{Id, Name, Reference, Sort, Strength};
+use crate::syntax::{Action, Binder, Expression, Span, Word};
+
+pub fn strength(local: bool) -> Strength {
+    if local { Strength::Local } else { Strength::Kept }
+}
+
+impl<'a> Checker<'a> {
+    pub(super) fn run(&mut self, action: &Action) -> Checked {
+        self.check_allowed(action)?;
+        match *action {
+            Action::Assume { ref binder, local } => self.assume(binder, local),
+            Action::Define { name, ref typ, ref value, local } => {
+                self.check_free(name, local)?;
+                match typ {
+                    Some(typ) => {
+                        self.stack_type(typ)?;
+                        self.construct_cast(value, Some(typ.span))?;
+                    }
+                    None => self.construct(value)?,
+                }
+                self.declare(name, local)
+            }
+            Action::Theorem { name, ref statement, ref proof, local } => {
+                self.check_free(name, local)?;
+                self.construct_statement(statement)?;
+                let outcome = self.engine.stack_cast();
+                self.check_step(outcome, Site::Command)?;
+                self.construct_cast(proof, Some(statement.span))?;
+                self.declare(name, local)
+            }
+            Action::Header { name, local } => self.open_theorem(name, local),
+            Action::Statement(ref statement) => self.state(statement),
+            Action::Proof(ref proof) => self.prove(proof),
+            Action::Section(name) => self.open_section(name, None),
+            Action::End(name) => self.end(name),
+            Action::Require(name) => self.require(name),
+            Action::Query(ref query) => self.query(query),
+        }
+    }
+
+    fn assume(&mut self, binder: &Binder, local: bool) -> Checked {
+        binder.names.iter().try_for_each(|&word| self.check_free(word, local))?;
+        self.construct(&binder.typ)?;
+        for &word in binder.names {
+            // The list itself may hold a name twice.
+            self.check_free(word, local)?;
+            let name = self.names.intern(word.text);
+            let outcome = self.engine.assume(name, strength(local));
+            let reference = self.check_step(outcome, Site::Type(binder.typ.span))?;
+            self.introduce(name, word.span, reference, local);
+        }
+        Ok(())
+    }
+
+    /// Builds what a theorem states, which must be a proposition.
+    pub(super) fn construct_statement(&mut self, statement: &Expression) -> Checked {
+        self.construct(statement)?;
+        let outcome = self.engine.sort();
+        match self.check_step(outcome, Site::Type(statement.span))? {
+            Sort::PROP => Ok(()),
+            _ => Err(self.not_a_proposition(statement.span).into()),
+        }
+    }
+
+    /// Gives VAL a name.
+    pub(super) fn declare(&mut self, word: Word, local: bool) -> Checked {
+        let name = self.names.intern(word.text);
+        let outcome = self.engine.declare(name, strength(local));
+        let reference = self.check_step(outcome, Site::Command)?;
+        self.introduce(name, word.span, reference, local);
+        Ok(())
+    }
+
+    /// Puts a checked declaration in scope.
+    pub(super) fn introduce(&mut self, name: Name, span: Span, reference: Reference, local: bool) {
+        let Reference::Global(id) = reference else { return };
+        self.bind(name, span, Some(id), local);
+        self.summary.declarations += 1;
+        self.show_declared(name, "");
+    }
+
+    pub(super) fn bind(&mut self, name: Name, span: Span, id: Option<Id>, local: bool) {
+        let source = self.source.clone();
+        self.scope.bind(name, Binding { id, source, span, depth: 0, local, imported: false });
+    }
+
+    /// A name may hide an imported one and, if it is local, one from outside its section.
+    pub(super) fn check_free(&self, word: Word, local: bool) -> Checked {
+        let depth = self.scope.sections().len();
+        let taken = self.names.get(word.text).and_then(|name| self.scope.get(name));
+        let Some(first) = taken.filter(|first| !(first.imported || local && first.depth < depth))
+        else {
+            return Ok(());
+        };
+        let error = self.error(
+            "name",
+            format!("`{}` is already declared", word.text),
+            word.span,
+            "declared again here",
+        );
+        let error = error.at(&first.source, first.span, "first declared here");
+        Err(match first.depth < depth {
+            true => error.note(
+                "only a section's variables and local definitions may hide a name from outside it",
+            ),
+            false => error,
+        }
+        .into())
+    }
+}

@@ -1,0 +1,162 @@
+//! The commands that only show something, and what `--verbose` shows of the others.
+
+use super::event::Checked;
+use super::explain::Site;
+use super::summary::{closure, is_assumption};
+use super::{Checker, Event, Output};
+use crate::kernel::{Declaration, Level, Name, Refusal, Store, Strength, Term};
+use crate::print::{Length, Printer, Reading, normal_form};
+use crate::syntax::{Diagnostic, Query, Word};
+use serde_json::json;
+
+impl<'a> Checker<'a> {
+    pub(super) fn query(&mut self, query: &Query) -> Checked {
+        let scratch = Store::new(self.engine.store().budget.limits());
+        match query {
+            Query::Check(expression) => {
+                self.construct(expression)?;
+                let typ = self.engine.machine().quote(&scratch, self.engine.typ(), 0);
+                let outcome = self.engine.val().and_then(|term| Ok((term, typ?)));
+                let (term, typ) = self.check_step(outcome, Site::Command)?;
+                let term = self.text(&scratch, term, Reading::Verbatim);
+                let typ = self.text(&scratch, typ, Reading::Reduced);
+                self.output(
+                    "check",
+                    format!("{term} : {typ}"),
+                    vec![("term", json!(term)), ("type", json!(typ))],
+                );
+            }
+            Query::Eval(expression) => {
+                self.construct(expression)?;
+                let outcome = self
+                    .engine
+                    .val()
+                    .and_then(|term| normal_form(&scratch, term).map_err(Refusal::Limit));
+                let value = self.check_step(outcome, Site::Command)?;
+                let value = self.text(&scratch, value, Reading::Verbatim);
+                self.output("eval", value.clone(), vec![("value", json!(value))]);
+            }
+            Query::Print(word) => self.print(&scratch, self.declaration(*word)?),
+            Query::Assumptions(word) => self.assumptions(&scratch, self.declaration(*word)?),
+        }
+        Ok(())
+    }
+
+    pub(super) fn declaration(&self, word: Word) -> Checked<&'a Declaration<'a>> {
+        let id = self.global(word)?;
+        Ok(self.engine.globals().get(id).ok_or_else(|| self.unknown(word))?.0)
+    }
+
+    fn is_heard(&self) -> bool {
+        !self.quiet && !self.modules.in_required_file()
+    }
+
+    /// A whole term, or a warning and a part of it.
+    fn text<'s>(&mut self, scratch: &'s Store<'s>, term: Term<'s>, reading: Reading) -> String {
+        if !self.is_heard() {
+            return String::new();
+        }
+        let printed = Printer::new(&self.speech(), scratch, &[]).print(term, reading, Length::Full);
+        if printed.elided {
+            let message =
+                format!("a term of more than {} nodes is shown in part", Printer::MOST_NODES);
+            self.tell([Diagnostic::warning("limit", message).at(&self.source, self.command, "")]);
+        }
+        printed.text
+    }
+
+    fn output(
+        &mut self,
+        kind: &'static str,
+        text: String,
+        mut fields: Vec<(&'static str, serde_json::Value)>,
+    ) {
+        if self.is_heard() {
+            fields.push(("line", json!(self.source.line_of(self.command.start) + 1)));
+            self.events.push(Event::Output(Output { kind, text, fields }));
+        }
+    }
+
+    /// Shows a declaration as a command that would make it.
+    fn print<'s>(&mut self, scratch: &'s Store<'s>, declaration: &'s Declaration<'s>) {
+        let typ = self.text(scratch, declaration.typ, Reading::Reduced);
+        let value = declaration.value().map(|value| self.text(scratch, value, Reading::Verbatim));
+        let (keyword, name) = (keyword(declaration), self.names.spelling(declaration.name));
+        let text = match &value {
+            None => format!("{keyword} {name} : {typ}."),
+            Some(value) if declaration.level == Level::Proof => {
+                format!("{keyword} {name} : {typ}.\nProof {value}.")
+            }
+            Some(value) => format!("{keyword} {name} : {typ} := {value}."),
+        };
+        self.output(
+            "print",
+            text,
+            vec![("name", json!(name)), ("type", json!(typ)), ("value", json!(value))],
+        );
+    }
+
+    fn assumptions<'s>(&mut self, scratch: &'s Store<'s>, declaration: &'s Declaration<'s>) {
+        let name = self.names.spelling(declaration.name).to_owned();
+        let (mut text, mut listed) = (format!("{name} rests on"), Vec::new());
+        for assumption in closure([declaration]).into_iter().filter(|used| is_assumption(used)) {
+            let typ = self.text(scratch, assumption.typ, Reading::Reduced);
+            let (keyword, name) = (keyword(assumption), self.names.spelling(assumption.name));
+            text += &format!("\n  {keyword} {name} : {typ}.");
+            listed.push(json!({ "name": name, "type": typ, "axiom": !assumption.is_variable() }));
+        }
+        if listed.is_empty() {
+            text += " no axiom and no variable";
+        }
+        self.output(
+            "assumptions",
+            text,
+            vec![("name", json!(name)), ("assumptions", json!(listed))],
+        );
+    }
+
+    /// With `--verbose`, shows a name and its type. An indented one has just been discharged.
+    pub(super) fn show_declared(&mut self, name: Name, indent: &str) {
+        if !self.settings.verbose || !self.is_heard() {
+            return;
+        }
+        let id = self.scope.get(name).and_then(|binding| binding.id);
+        let Some((declaration, _)) = id.and_then(|id| self.engine.globals().get(id)) else {
+            return;
+        };
+        let scratch = Store::new(self.engine.store().budget.limits());
+        let typ = self.text(&scratch, declaration.typ, Reading::Reduced);
+        let name = self.names.spelling(name);
+        let (kind, lead) = match indent {
+            "" => ("declaration", format!("{} ", keyword(declaration))),
+            _ => ("discharged", indent.to_owned()),
+        };
+        self.output(
+            kind,
+            format!("{lead}{name} : {typ}"),
+            vec![("name", json!(name)), ("type", json!(typ))],
+        );
+    }
+
+    pub(super) fn show_discharged(&mut self, section: Option<Name>, names: &[Name]) {
+        if let Some(section) = section.filter(|_| self.settings.verbose) {
+            let name = self.names.spelling(section);
+            self.output("end", format!("End {name}"), vec![("name", json!(name))]);
+        }
+        names.iter().for_each(|&name| self.show_declared(name, "  "));
+    }
+}
+
+fn keyword(declaration: &Declaration) -> &'static str {
+    let (local, proof) =
+        (declaration.strength == Strength::Local, declaration.level == Level::Proof);
+    match (declaration.value().is_some(), local, proof) {
+        (false, false, _) => "Axiom",
+        (false, true, false) => "Variable",
+        (false, true, true) => "Hypothesis",
+        (true, false, false) => "Definition",
+        (true, false, true) => "Theorem",
+        (true, true, false) => "Let",
+        (true, true, true) => "Lemma",
+    }
+}
