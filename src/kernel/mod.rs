@@ -17,6 +17,8 @@ mod morphism;
 mod quote;
 mod refusal;
 mod term;
+#[cfg(test)]
+mod tests;
 
 pub use budget::{Budget, Limit, Limits};
 pub use discharge::Abstraction;

@@ -7,8 +7,7 @@ use crate::kernel::{Bindings, Kind, Machine, Name, Store, Term};
 /// The expected type, then the type found.
 type Pair<'s> = [Term<'s>; 2];
 
-/// Each level compares what is below it again, so the search stops at this depth.
-const DEEPEST: usize = 200;
+const MOST_UNFOLDINGS: usize = 20;
 
 #[derive(Clone, Copy)]
 enum Part {
@@ -43,7 +42,7 @@ impl<'s> Contrast<'s> {
 
     pub fn differ(&mut self, pair: Pair<'s>) -> bool {
         let [left, right] = pair.map(|term| self.machine.delay(term, self.bindings));
-        self.machine.convertible(left, right, self.context.len() as u32) == Ok(false)
+        self.machine.convertible(left, right, self.context.len() as u32) != Ok(true)
     }
 
     /// The domain and the body of the product that `typ` unfolds to.
@@ -80,8 +79,11 @@ impl<'s> Contrast<'s> {
                 if lefts.len() != rights.len() || self.differ([f, g]) {
                     return None;
                 }
-                let index =
-                    (0..lefts.len()).find(|&index| self.differ([lefts[index], rights[index]]))?;
+                // If no other argument differs, the last does: comparing it at each level is quadratic.
+                let last = lefts.len() - 1;
+                let index = (0..last)
+                    .find(|&index| self.differ([lefts[index], rights[index]]))
+                    .unwrap_or(last);
                 Some((Part::Argument(index), [lefts[index], rights[index]]))
             }
             _ => None,
@@ -94,8 +96,8 @@ impl<'s> Contrast<'s> {
         let mut path = Vec::new();
         loop {
             pair = pair.map(|term| expose(self.store, term, Reading::Reduced));
-            let next = (path.len() < DEEPEST).then(|| self.differing_part(pair));
-            let Some((part, inner)) = next.flatten() else { break };
+            let next = self.store.budget.step().ok().and_then(|()| self.differing_part(pair));
+            let Some((part, inner)) = next else { break };
             path.push((part, std::mem::replace(&mut pair, inner)));
         }
         let marks = pair.map(|term| self.store.term(term.kind));
@@ -123,7 +125,7 @@ impl<'s> Contrast<'s> {
 
     /// Unfolds until the two have one shape, and returns them so with the parts that then differ.
     pub fn mark_unfolded(&mut self, mut pair: Pair<'s>) -> Option<(Pair<'s>, Pair<'s>)> {
-        for _ in 0..DEEPEST {
+        for _ in 0..MOST_UNFOLDINGS {
             let later = pair.map(|term| match term.head().kind {
                 Kind::Global(declaration) if declaration.value().is_some() => Some(declaration.id),
                 _ => None,

@@ -46,18 +46,10 @@ pub struct Binder {
     pub twin: Option<u32>,
 }
 
-/// What may stand in a place without brackets.
-#[derive(Clone, Copy)]
-struct Place {
-    loosest: u32,
-    /// Whether nothing follows that the body of a binder would swallow.
-    binder: bool,
-}
-
-const WHOLE: Place = Place { loosest: Operator::LOOSEST, binder: true };
-const ATOM: Place = Place { loosest: 0, binder: false };
-/// The level of a form that reaches as far right as it can.
-const BINDER: u32 = Operator::LOOSEST;
+/// A place is given as the loosest level that may stand there without brackets. A binder has the
+/// loosest of all, since its body reaches as far right as it can.
+const WHOLE: u32 = Operator::LOOSEST;
+const ATOM: u32 = 0;
 
 pub struct Layout<'l, 'p, 's> {
     printer: &'l Printer<'p, 's>,
@@ -128,7 +120,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
     }
 
     /// A subterm one level of nesting down. Returns the level of the form that was written.
-    fn inner(&mut self, term: Term<'s>, place: Place) -> u32 {
+    fn inner(&mut self, term: Term<'s>, place: u32) -> u32 {
         if self.nesting == 0 && term.size() > 1 {
             self.elide();
             return 0;
@@ -140,7 +132,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         level
     }
 
-    fn term(&mut self, term: Term<'s>, place: Place) -> u32 {
+    fn term(&mut self, term: Term<'s>, place: u32) -> u32 {
         if self.ran_out() {
             self.elide();
             return 0;
@@ -150,9 +142,9 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         self.pieces.extend(marked.then_some(Piece::MarkStart));
         let term = expose(self.printer.store, term, self.reading);
         let level = self.level(term);
-        let bare = if level == BINDER { place.binder } else { level <= place.loosest };
+        let bare = level <= place;
         self.pieces.extend((!bare).then_some(Piece::Text("(")));
-        self.printer.store.budget.deeper(|| self.form(term, place.binder || !bare));
+        self.printer.store.budget.deeper(|| self.form(term));
         self.pieces.extend((!bare).then_some(Piece::Text(")")));
         self.pieces.extend(marked.then_some(Piece::MarkEnd));
         if bare { level } else { 0 }
@@ -160,7 +152,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
 
     fn level(&self, term: Term<'s>) -> u32 {
         match term.kind {
-            Kind::Lambda(..) | Kind::Product(..) | Kind::Let(..) => BINDER,
+            Kind::Lambda(..) | Kind::Product(..) | Kind::Let(..) => WHOLE,
             _ => match self.notation(term) {
                 Some(Notation::Not) => Operator::NOT,
                 Some(Notation::Equation) => Operator::EQUALS,
@@ -188,8 +180,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         vocabulary.is_visible(declaration).then_some(notation)
     }
 
-    /// `last` tells that nothing follows before a closing bracket.
-    fn form(&mut self, term: Term<'s>, last: bool) {
+    fn form(&mut self, term: Term<'s>) {
         match term.kind {
             Kind::Rel(index) => self.variable(index as usize),
             Kind::Sort(Sort::PROP) => self.text("Prop"),
@@ -198,7 +189,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
                 self.pieces.extend([Piece::Text("Type("), Piece::Number(level), Piece::Text(")")]);
             }
             Kind::Global(declaration) => self.global(declaration),
-            Kind::Apply(..) => self.application(term, last),
+            Kind::Apply(..) => self.application(term),
             Kind::Lambda(name, domain, body) => self.binder(Binds::Lambda, name, domain, body),
             Kind::Product(name, domain, body) => self.binder(Binds::Product, name, domain, body),
             Kind::Let(name, value, body) => self.let_in(name, value, body),
@@ -236,12 +227,12 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         }
     }
 
-    fn application(&mut self, term: Term<'s>, last: bool) {
+    fn application(&mut self, term: Term<'s>) {
         let (head, arguments) = term.spine();
         match self.notation(term) {
             Some(Notation::Not) => {
                 self.text("~");
-                self.inner(arguments[0], Place { loosest: Operator::NOT, binder: last });
+                self.inner(arguments[0], Operator::NOT);
             }
             Some(Notation::Equation) => {
                 for (sign, argument) in ["<", ">", "="].into_iter().zip(arguments) {
@@ -251,15 +242,9 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
             }
             Some(Notation::Infix(operator)) => {
                 let side = |side| operator.level - u32::from(operator.associativity != side);
-                self.inner(
-                    arguments[0],
-                    Place { loosest: side(Associativity::Left), binder: false },
-                );
+                self.inner(arguments[0], side(Associativity::Left));
                 self.text(&operator.symbol);
-                self.inner(
-                    arguments[1],
-                    Place { loosest: side(Associativity::Right), binder: last },
-                );
+                self.inner(arguments[1], side(Associativity::Right));
             }
             None => {
                 self.text("(");
@@ -273,7 +258,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
                     let is_lambda = matches!(argument.kind, Kind::Lambda(..));
                     self.inner(
                         argument,
-                        Place { binder: is_lambda && position + 1 == arguments.len(), ..ATOM },
+                        if is_lambda && position + 1 == arguments.len() { WHOLE } else { ATOM },
                     );
                 }
                 self.text(")");

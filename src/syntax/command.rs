@@ -45,7 +45,13 @@ pub fn parse<'t>(
     let action = reader.attempt(Reader::action);
     let command = action.map(|action| Command { fails, action, span: start.to(reader.last) });
     let error = reader.error.take().map(|error| reader.recognize_foreign(error));
-    Parsed { command, error, end: reader.resume.unwrap_or(tokens.end) }
+    let end = match action {
+        Some(Action::Theorem { .. } | Action::Proof(_)) if error.is_some() => {
+            reader.end_of_proof(tokens.end)
+        }
+        _ => tokens.end,
+    };
+    Parsed { command, error, end: reader.resume.unwrap_or(end) }
 }
 
 impl<'t> Reader<'t> {

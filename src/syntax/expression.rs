@@ -74,7 +74,7 @@ impl<'t> Reader<'t> {
                 Form::Apply(self.several([notation("not", start), negated]))
             }
             Rule::symbols if self.at_operand() => self.angle_form()?,
-            _ => return Err(self.unexpected("a term")),
+            _ => return Err(self.missing_term()),
         };
         Ok(self.spanned(start, form))
     }

@@ -30,7 +30,20 @@ const FOREIGN_BINDERS: &[(&[&str], &str)] = &[
     (&["exists", "∃"], "an existential is written `(Ex A [x:A]P)`"),
 ];
 
+const PARAMETERS: &str = "parameters stand in square brackets: `Definition f [x:A] : B := M.`";
+
 impl<'t> Reader<'t> {
+    pub fn missing_term(&self) -> Box<Diagnostic> {
+        let error = self.unexpected("a term");
+        let after_bracket = self.text(self.last) == ")" && matches!(self.found().1, ":" | ":=");
+        match self.open[0].rule {
+            Rule::definition if after_bracket => {
+                Box::new(error.note(format!("help: {PARAMETERS}")))
+            }
+            _ => error,
+        }
+    }
+
     pub fn mistake(&self, message: impl Into<String>, span: Span, label: &str) -> Box<Diagnostic> {
         Box::new(Diagnostic::error("syntax", message).at(self.source, span, label))
     }
@@ -109,9 +122,7 @@ impl<'t> Reader<'t> {
             "::" => "a cast stands in brackets: `(M :: T)`".to_owned(),
             ":" if in_round => "a product is written `(x,y:A)B`, and a cast `(M :: T)`".to_owned(),
             "," if in_round => "arguments are separated by spaces: `(f x y)`".to_owned(),
-            ":" | ":=" if self.open[0].rule == Rule::definition => {
-                "parameters stand in square brackets: `Definition f [x:A] : B := M.`".to_owned()
-            }
+            ":" | ":=" if self.open[0].rule == Rule::definition => PARAMETERS.to_owned(),
             _ if self.at_operand() => return self.unbracketed_application(expected),
             _ if self.next.rule == Rule::symbols && text != ">" => {
                 return self.mistake(
@@ -183,7 +194,7 @@ impl<'t> Reader<'t> {
 
     /// For a statement that no proof follows: an error that leaves the statement whole, or else one
     /// that does not.
-    pub fn missing_proof(&mut self, has_colon: bool) -> Read<Box<Diagnostic>> {
+    pub fn missing_proof(&self, has_colon: bool) -> Read<Box<Diagnostic>> {
         let (span, text) = self.found();
         let help = "help: write `Theorem name : P. Proof M.` or `Theorem name P Proof M.`";
         match text {
@@ -192,33 +203,38 @@ impl<'t> Reader<'t> {
                 self.last.after(),
                 "expected `.` before `Proof`",
             )),
-            "." => {
-                // What follows may well be the proof, which would be a second error on its own.
-                let rest = &self.source.text[span.end as usize..];
-                if !has_colon && rest.trim_start().starts_with("Proof") {
-                    self.resume = Some(super::tokenize(&self.source.text, span.end as usize).end);
-                }
-                Ok(Box::new(
-                    self.mistake("this theorem has no proof", span, "expected `Proof`").note(help),
-                ))
-            }
+            "." => Ok(Box::new(
+                self.mistake("this theorem has no proof", span, "expected `Proof`").note(help),
+            )),
             ":=" | ":" => Err(Box::new(self.unexpected("`Proof`").note(help))),
             _ => Err(self.unexpected_after_expression(if has_colon { "`.`" } else { "`Proof`" })),
         }
     }
 
-    /// For `Proof.` The tactics after it are skipped.
-    pub fn tactic_proof(&mut self) -> Box<Diagnostic> {
-        let (text, mut start) = (&self.source.text, self.found().0.end as usize);
-        while let Some(stop) = text[start..].find('.').filter(|_| self.resume.is_none()) {
-            match text[start..start + stop].split_whitespace().next() {
-                Some("Qed" | "Defined" | "Admitted") => self.resume = Some(start + stop + 1),
-                Some(word) if COMMANDS.contains(&word) => break,
-                _ => start += stop + 1,
-            }
-        }
+    pub fn tactic_proof(&self) -> Box<Diagnostic> {
         let help = "help: there are no tactics; a proof is a term, as in `Proof [x:A]x.`";
         Box::new(self.unexpected("a proof term").note(help))
+    }
+
+    /// After a faulty theorem that ends at `end`, where its proof ends: that would be a second error.
+    pub fn end_of_proof(&self, end: usize) -> usize {
+        let (text, mut start) = (&self.source.text, end);
+        let mut after_proof = end;
+        while let Some(stop) = text[start..].find('.').map(|stop| start + stop + 1) {
+            match text[start..stop]
+                .split(|c: char| !c.is_alphanumeric())
+                .find(|word| !word.is_empty())
+            {
+                Some("Qed" | "Defined" | "Admitted") => return stop,
+                Some("Proof") if start == end && text[end..].trim_start().starts_with("Proof") => {
+                    after_proof = super::tokenize(text, end).end;
+                }
+                Some(word) if COMMANDS.contains(&word) => break,
+                _ => {}
+            }
+            start = stop;
+        }
+        after_proof
     }
 
     pub fn unknown_command(&self) -> Box<Diagnostic> {

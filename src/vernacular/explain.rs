@@ -198,19 +198,25 @@ impl<'a> Checker<'a> {
         }
         let printer = Printer::new(&speech, &scratch, &contrast.context);
         let (wholes, marks) = contrast.mark(pair);
-        let (note, mut mentions) = side_by_side(&printer, wholes, marks);
+        let (note, mut mentions, marked) = side_by_side(&printer, wholes, marks);
         error = error.note(note);
         let deeper = Printer::new(&speech, &scratch, &contrast.context);
-        if let Some((wholes, inner)) =
-            contrast.mark_unfolded(marks).filter(|_| marks.iter().all(|mark| mark.size() > 1))
-        {
+        if !marked {
+            error = error.note(format!(
+                "they differ further in, at\n{}",
+                side_by_side(&deeper, marks, marks).0
+            ));
+        }
+        if let Some((wholes, inner)) = contrast.mark_unfolded(marks) {
             error = error.note(format!(
                 "where they differ, they unfold to\n{}",
                 side_by_side(&deeper, wholes, inner).0
             ));
         }
-        if let [Kind::Sort(_), Kind::Sort(_)] = marks.map(|mark| mark.kind) {
-            error = error.note("the sorts grow as Prop, Type(1), Type(2), ...; a smaller one fits a larger, but not as a domain");
+        if let [Kind::Sort(Sort(1..)), Kind::Sort(Sort(1..))] = marks.map(|mark| mark.kind) {
+            error = error.note(
+                "`Type` is `Type(1)`; a level fits a higher one, except as the domain of a product",
+            );
         }
         if let Form::Name(text) = term.form {
             let level = contrast.context[..types.len()]
@@ -299,22 +305,24 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// The expected type over the type found, with carets under the marked parts.
+/// The expected type over the type found, with carets under the marked parts; the variables shown;
+/// and whether the marked parts were.
 fn side_by_side<'s>(
     printer: &Printer<'_, 's>,
     wholes: [Term<'s>; 2],
     marks: [Term<'s>; 2],
-) -> (String, Vec<Mention>) {
-    let (mut lines, mut mentions) = (Vec::new(), Vec::new());
+) -> (String, Vec<Mention>, bool) {
+    let (mut lines, mut mentions, mut marked) = (Vec::new(), Vec::new(), true);
     for (side, lead) in ["expected: ", "   found: "].into_iter().enumerate() {
         let Printed { text, mark, mentions: shown, .. } =
             printer.print_marked(wholes[side], marks[side]);
         lines.push(format!("{lead}{text}"));
+        marked &= mark.is_some();
         if let Some(mark) = mark.filter(|mark| mark.len() < text.len()) {
             let indent = lead.len() + text[..mark.start].width();
             lines.push(format!("{:indent$}{}", "", "^".repeat(text[mark].width())));
         }
         mentions.extend(shown);
     }
-    (lines.join("\n"), mentions)
+    (lines.join("\n"), mentions, marked)
 }

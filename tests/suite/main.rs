@@ -1,0 +1,11 @@
+//! The tests that use the product from outside. They are one program, so that it is linked once.
+
+mod cases;
+mod command_line;
+mod diagnostics;
+mod documents;
+mod files;
+mod limits;
+mod properties;
+mod scripts;
+mod support;

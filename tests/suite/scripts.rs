@@ -1,0 +1,84 @@
+//! Corners of the vernacular that the acceptance cases leave out.
+
+use crate::support::{accepted, check, refused};
+use constr::{Arena, Options, Session};
+
+#[test]
+fn queries_show_what_they_promise() {
+    let script = "Axiom a : False. Section s. Proposition A. Hypothesis h : A. Name B A->A.
+        Theorem t B/\\False Proof (conj B False [_:A]h a). Assumptions t. End s.
+        Print t. Print not. Print a. Eval ~True. Assumptions I.";
+    insta::assert_snapshot!(accepted(script).join("\n"), @r"
+    t rests on
+      Axiom a : False.
+      Variable A : Prop.
+      Hypothesis h : A.
+    Theorem t : (A:Prop)A->(A->A)/\False.
+    Proof [A:Prop][h:A](conj (A->A) False ([_:A]h) a).
+    Definition not : Prop->Prop := [A:Prop]A->False.
+    Axiom a : False.
+    ((C:Prop)C->C)->(C:Prop)C
+    I rests on no axiom and no variable
+    ");
+}
+
+#[test]
+fn a_binder_is_renamed_only_to_avoid_capture() {
+    let shown = accepted(
+        "Proposition x. Eval ([y,x:Prop]y->x x). Eval [x:Prop]([y,x:Prop]y->x x). Check [x,x:Prop]x.",
+    );
+    assert_eq!(shown, ["[x0:Prop]x->x0", "[x,x0:Prop]x->x0", "[x,x:Prop]x : Prop->Prop->Prop"]);
+}
+
+#[test]
+fn fail_undoes_every_kind_of_command() {
+    accepted(
+        "Fail Fail Require logic. Fail Check and_comm. Require logic. Check and_comm.
+        Section s. Proposition A. Definition d A. Fail Fail End s. Check (d :: Prop).
+        Fail Fail Section inner. Theorem t. Fail Fail Statement True. Statement A->A.
+        Fail Fail Proof [a:A]a. Fail Proof I. Proof [a:A]a. End s. Check (d :: Prop->Prop).",
+    );
+}
+
+#[test]
+fn fail_does_not_excuse_a_syntax_error() {
+    assert_eq!(refused("Fail Check (I."), "this `(` is never closed");
+}
+
+#[test]
+fn a_lemma_in_split_form_is_local() {
+    let shown = accepted(
+        "Section s. Lemma l. Variables A,B : Prop. Statement A->A. Proof [a:A]a.
+        Definition d l. End s. Fail Check l. Print d.",
+    );
+    assert_eq!(shown, ["Theorem d : (A:Prop)Prop->A->A.\nProof [A,B:Prop][a:A]a."]);
+}
+
+#[test]
+fn a_theorem_keeps_its_name_from_what_it_contains() {
+    assert_eq!(
+        refused("Theorem t. Definition t I. Statement True. Proof I."),
+        "`t` is already declared"
+    );
+}
+
+#[test]
+fn the_first_error_is_the_leftmost() {
+    let report = check("Check (conj\nI\nnowhere\n(I I)).\nCheck (nothing\n:: neither).");
+    let lines: Vec<_> = report.diagnostics().iter().map(|error| error.place().unwrap().1).collect();
+    assert_eq!(lines, [2, 5]);
+}
+
+#[test]
+fn a_refused_script_leaves_a_session_as_it_was() {
+    let arena = Arena::new();
+    let mut session = Session::new(&arena, Options::new());
+    assert!(session.check("first", "Definition d I.").is_accepted());
+    assert!(!session.check("second", "Theorem bad False Proof d. Require nowhere.").is_accepted());
+    assert_eq!(
+        session.check("third", "Theorem worse False Proof bad.").diagnostics()[0].code(),
+        "name"
+    );
+    assert!(session.check("fourth", "Theorem bad True Proof d.").is_accepted());
+    assert_eq!(session.check_file("missing.vern").diagnostics()[0].code(), "file");
+}
