@@ -4,7 +4,7 @@ use crate::vernacular::{Checker, Event, Settings, Summary};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// How a [`Session`] checks. The defaults are those of `constr check`.
+/// How a [`Session`] checks. The defaults are those of `constr check --jobs 1`.
 #[derive(Clone, Default)]
 pub struct Options(Settings);
 
@@ -23,6 +23,12 @@ impl Options {
     /// Whether the prelude is loaded.
     pub fn prelude(mut self, loaded: bool) -> Self {
         self.0.prelude = loaded;
+        self
+    }
+
+    /// The most threads to use. No result depends on it.
+    pub fn jobs(mut self, jobs: usize) -> Self {
+        self.0.jobs = jobs.max(1);
         self
     }
 

@@ -3,6 +3,7 @@
 use crate::kernel::Limits;
 use crate::vernacular::Settings;
 use clap::{Args, Parser, ValueEnum, value_parser};
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 /// A proof checker for the Calculus of Constructions
@@ -50,6 +51,9 @@ pub struct Checking {
     /// Start with no name in scope
     #[arg(long)]
     no_prelude: bool,
+    /// The most threads to use [default: the number of cores]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
     /// The most steps that one command may take
     #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.steps, value_parser = value_parser!(u64).range(1..))]
     max_steps: u64,
@@ -65,6 +69,10 @@ impl Checking {
             include: self.include.clone(),
             prelude: !self.no_prelude,
             limits: Limits { steps: self.max_steps, bytes: self.max_memory << 20 },
+            jobs: self
+                .jobs
+                .or_else(|| std::thread::available_parallelism().ok())
+                .map_or(1, usize::from),
             ..Settings::default()
         }
     }

@@ -11,7 +11,7 @@ pub struct Limits {
 }
 
 impl Limits {
-    /// Handles are 32 bits wide and name at least 16 bytes each, so none overflows below this.
+    /// Handles are 32 bits wide and name more than 8 bytes each, so none overflows below this.
     pub const MOST_BYTES: u64 = 32 << 30;
     pub const DEFAULT: Limits = Limits { steps: 1_000_000_000, bytes: 4 << 30 };
 }

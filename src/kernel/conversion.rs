@@ -9,12 +9,14 @@
 
 use super::identity::Identity;
 use super::{Id, Kind, Limit, Machine, Shape, Value};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
 pub(super) struct Comparisons {
     /// Answers for pairs with a folded side, smaller identity first.
     answers: FxHashMap<(Identity, Identity), bool>,
+    /// Pairs that were asked about and are not convertible. Successes are in the union-find.
+    unequal: FxHashSet<(Value, Value)>,
     /// Pairs whose answer will be that of the comparison under way.
     open: Vec<(Value, Value)>,
     open_folded: Vec<(Identity, Identity)>,
@@ -23,10 +25,12 @@ pub(super) struct Comparisons {
 impl Comparisons {
     pub fn clear(&mut self) {
         self.answers.clear();
+        self.unequal.clear();
     }
 
     pub fn footprint(&self) -> usize {
-        self.answers.len() * 24 + (self.open.len() + self.open_folded.len()) * 8
+        (self.answers.len() + self.unequal.len()) * 24
+            + (self.open.len() + self.open_folded.len()) * 8
     }
 }
 
@@ -40,7 +44,7 @@ enum Next {
 impl<'a> Machine<'a> {
     /// Whether a term of type `found` may stand where `expected` is asked for.
     pub fn fits(&mut self, found: Value, expected: Value, depth: u32) -> Result<bool, Limit> {
-        if self.convertible(found, expected, depth)? {
+        if self.alike(found, expected) || self.convertible(found, expected, depth)? {
             return Ok(true);
         }
         // The only other way: the same domains, and then a smaller sort.
@@ -91,6 +95,9 @@ impl<'a> Machine<'a> {
             let Comparisons { answers, open_folded: keys, .. } = &mut self.comparisons;
             answers.extend(keys[open_folded..].iter().map(|&key| (key, answer)));
         }
+        if answer == Ok(false) {
+            self.comparisons.unequal.extend(self.comparisons.open.get(open));
+        }
         if answer == Ok(true) {
             for position in open..self.comparisons.open.len() {
                 let (left, right) = self.comparisons.open[position];
@@ -127,6 +134,9 @@ impl<'a> Machine<'a> {
             if self.class(left) == self.class(right) {
                 return Ok(true);
             }
+            if self.comparisons.unequal.contains(&(left, right)) {
+                return Ok(false);
+            }
             self.comparisons.open.push((left, right));
             let next = if self.is_folded(left) || self.is_folded(right) {
                 self.compare_folded(left, right, depth)?
@@ -139,10 +149,6 @@ impl<'a> Machine<'a> {
                 Next::Compare(a, b, deeper) => (left, right, depth) = (a, b, deeper),
             }
         }
-    }
-
-    fn is_folded(&self, value: Value) -> bool {
-        matches!(self.shape(value), Shape::Defined(..) | Shape::Folded(..))
     }
 
     /// The defined name at the head, and the number of its arguments.
@@ -179,7 +185,7 @@ impl<'a> Machine<'a> {
 
     /// For two applications of one name to equally many arguments.
     fn same_arguments(&mut self, left: Value, right: Value, depth: u32) -> Result<bool, Limit> {
-        let (Shape::Folded(f, a, _), Shape::Folded(g, b, _)) =
+        let (Shape::Folded(f, a, ..), Shape::Folded(g, b, ..)) =
             (self.shape(left), self.shape(right))
         else {
             return Ok(left == right);

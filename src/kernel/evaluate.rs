@@ -22,11 +22,11 @@ pub(super) enum Frame {
     Unfolding(Value),
 }
 
+/// What the machine does next.
 enum State<'a> {
     Evaluate(Term<'a>, Bindings),
     /// Hand a value, perhaps not yet evaluated, to the top frame.
     Return(Value),
-    Unfold(Value),
 }
 
 impl<'a> Machine<'a> {
@@ -42,7 +42,8 @@ impl<'a> Machine<'a> {
 
     /// The next approximation of a folded value: its head name is replaced by its definition.
     pub fn unfold(&mut self, value: Value) -> Result<Value, Limit> {
-        self.run(State::Unfold(value), Mode::Fold)
+        let state = self.start_unfolding(value, Mode::Fold);
+        self.run(state, Mode::Fold)
     }
 
     /// The last approximation, whose head is no defined name.
@@ -67,54 +68,65 @@ impl<'a> Machine<'a> {
 
     fn transitions(&mut self, mut state: State<'a>, mut mode: Mode) -> Result<Value, Limit> {
         loop {
+            let value = match state {
+                State::Evaluate(term, bindings) => self.evaluate(term, bindings, &mut mode)?,
+                State::Return(value) => value,
+            };
             self.step()?;
-            state = match state {
-                State::Evaluate(term, bindings) => self.evaluate(term, bindings, &mut mode),
-                State::Unfold(value) => self.start_unfolding(value, mode),
-                State::Return(value) => match self.shape(value) {
-                    Shape::Thunk(term, bindings) => {
-                        self.stack.push(Frame::Update(value, mode));
-                        mode = Mode::Fold;
-                        State::Evaluate(term, bindings)
-                    }
-                    Shape::Alias(target) => State::Return(target),
-                    Shape::Defined(..) | Shape::Folded(..) if mode == Mode::Unfold => {
-                        self.start_unfolding(value, mode)
-                    }
-                    shape => match self.stack.pop() {
-                        Some(frame) => self.resume(frame, value, shape, &mut mode),
-                        None => return Ok(value),
-                    },
+            state = match self.shape(value) {
+                Shape::Thunk(term, bindings) => {
+                    self.stack.push(Frame::Update(value, mode));
+                    mode = Mode::Fold;
+                    State::Evaluate(term, bindings)
+                }
+                Shape::Alias(target) => State::Return(target),
+                Shape::Defined(..) | Shape::Folded(..) if mode == Mode::Unfold => {
+                    self.start_unfolding(value, mode)
+                }
+                shape => match self.stack.pop() {
+                    Some(frame) => self.resume(frame, value, shape, &mut mode),
+                    None => return Ok(value),
                 },
             };
         }
     }
 
+    /// Walks down to the head of `term`, leaving on the stack what waits for it.
     #[inline(always)]
-    fn evaluate(&mut self, term: Term<'a>, bindings: Bindings, mode: &mut Mode) -> State<'a> {
-        match term.kind {
-            Kind::Rel(index) => State::Return(self.look_up(bindings, index)),
-            Kind::Sort(sort) => State::Return(self.sort(sort)),
-            Kind::Global(declaration) => State::Return(self.global(declaration)),
-            Kind::Cast(inner, _) => State::Evaluate(inner, bindings),
-            Kind::Apply(function, argument) => {
-                let argument = self.delay(argument, bindings);
-                self.stack.push(Frame::Argument(argument));
-                State::Evaluate(function, bindings)
-            }
-            Kind::Let(_, value, body) => {
-                let value = self.delay(value, bindings);
-                State::Evaluate(body, self.bind(bindings, value))
-            }
-            Kind::Lambda(_, _, body)
-                if let Some(&Frame::Argument(argument)) = self.stack.last() =>
-            {
-                self.stack.pop();
-                State::Evaluate(body, self.bind(bindings, argument))
-            }
-            Kind::Lambda(..) | Kind::Product(..) => {
-                self.build(Shape::Closure(term, bindings), mode)
-            }
+    fn evaluate(
+        &mut self,
+        mut term: Term<'a>,
+        mut bindings: Bindings,
+        mode: &mut Mode,
+    ) -> Result<Value, Limit> {
+        loop {
+            self.step()?;
+            term = match term.kind {
+                Kind::Rel(index) => return Ok(self.look_up(bindings, index)),
+                Kind::Sort(sort) => return Ok(self.sort(sort)),
+                Kind::Global(declaration) => return Ok(self.global(declaration)),
+                Kind::Cast(inner, _) => inner,
+                Kind::Apply(function, argument) => {
+                    let argument = self.delay(argument, bindings);
+                    self.stack.push(Frame::Argument(argument));
+                    function
+                }
+                Kind::Let(_, value, body) => {
+                    let value = self.delay(value, bindings);
+                    bindings = self.bind(bindings, value);
+                    body
+                }
+                Kind::Lambda(_, _, body)
+                    if let Some(&Frame::Argument(argument)) = self.stack.last() =>
+                {
+                    self.stack.pop();
+                    bindings = self.bind(bindings, argument);
+                    body
+                }
+                Kind::Lambda(..) | Kind::Product(..) => {
+                    return Ok(self.build(Shape::Closure(term, bindings), mode));
+                }
+            };
         }
     }
 
@@ -133,9 +145,11 @@ impl<'a> Machine<'a> {
                     State::Evaluate(body, self.bind(bindings, argument))
                 }
                 Shape::Defined(..) | Shape::Folded(..) => {
-                    self.build(Shape::Folded(value, argument, None), mode)
+                    let is_inner = matches!(self.stack.last(), Some(Frame::Argument(_)));
+
+                    State::Return(self.build(Shape::Folded(value, argument, None, !is_inner), mode))
                 }
-                _ => self.build(Shape::Rigid(value, argument), mode),
+                _ => State::Return(self.build(Shape::Rigid(value, argument), mode)),
             },
             Frame::Update(thunk, outer) => {
                 self.overwrite(thunk, Shape::Alias(value));
@@ -143,7 +157,7 @@ impl<'a> Machine<'a> {
                 State::Return(value)
             }
             Frame::Unfolding(folded) => {
-                if let Shape::Defined(_, unfolding) | Shape::Folded(_, _, unfolding) =
+                if let Shape::Defined(_, unfolding) | Shape::Folded(_, _, unfolding, _) =
                     &mut self.slot(folded).shape
                 {
                     *unfolding = Some(value);
@@ -154,39 +168,46 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn start_unfolding(&mut self, value: Value, mode: Mode) -> State<'a> {
-        match self.shape(value) {
-            Shape::Defined(_, Some(known)) | Shape::Folded(_, _, Some(known)) => {
-                // A chain of unfoldings is walked once: its end replaces its first link.
-                if mode == Mode::Unfold
-                    && matches!(self.shape(known), Shape::Defined(..) | Shape::Folded(..))
-                {
-                    self.stack.push(Frame::Unfolding(value));
+    fn start_unfolding(&mut self, mut value: Value, mode: Mode) -> State<'a> {
+        loop {
+            match self.shape(value) {
+                Shape::Defined(_, Some(known)) | Shape::Folded(_, _, Some(known), _) => {
+                    // A chain of unfoldings is walked once: its end replaces its first link.
+                    if mode == Mode::Unfold && self.is_folded(known) {
+                        self.stack.push(Frame::Unfolding(value));
+                    }
+                    return State::Return(known);
                 }
-                State::Return(known)
+                Shape::Defined(declaration, _) if let Some(body) = declaration.value() => {
+                    self.stack.push(Frame::Unfolding(value));
+                    return State::Evaluate(body, Bindings::EMPTY);
+                }
+                Shape::Folded(function, argument, None, keep) => {
+                    if keep {
+                        self.stack.push(Frame::Unfolding(value));
+                    }
+                    self.stack.push(Frame::Argument(argument));
+                    value = function;
+                }
+                _ => return State::Return(value),
             }
-            Shape::Defined(declaration, None) if let Some(body) = declaration.value() => {
-                self.stack.push(Frame::Unfolding(value));
-                State::Evaluate(body, Bindings::EMPTY)
-            }
-            Shape::Folded(function, argument, None) => {
-                self.stack.extend([Frame::Unfolding(value), Frame::Argument(argument)]);
-                State::Unfold(function)
-            }
-            _ => State::Return(value),
         }
+    }
+
+    pub(super) fn is_folded(&self, value: Value) -> bool {
+        matches!(self.shape(value), Shape::Defined(..) | Shape::Folded(..))
     }
 
     /// Returns a new value, built in the slot of the thunk that waits for it if there is one.
     #[inline(always)]
-    fn build(&mut self, shape: Shape<'a>, mode: &mut Mode) -> State<'a> {
+    fn build(&mut self, shape: Shape<'a>, mode: &mut Mode) -> Value {
         let Some(&Frame::Update(thunk, outer)) = self.stack.last() else {
-            return State::Return(self.allocate(shape));
+            return self.allocate(shape);
         };
         self.stack.pop();
         self.overwrite(thunk, shape);
         *mode = outer;
-        State::Return(thunk)
+        thunk
     }
 
     #[inline(always)]

@@ -28,26 +28,42 @@ const LARGEST_READ: u16 = 256;
 #[derive(Default)]
 pub(super) struct Identities {
     table: FxHashMap<Key, Identity>,
-    count: u32,
+    /// For each identity, the first function that was applied to it and that application. Most are
+    /// the argument of only one, which is then found with no hashing.
+    first_uses: Vec<Option<(Identity, Identity)>>,
 }
 
 impl Identities {
     pub fn clear(&mut self) {
         self.table.clear();
-        self.count = 0;
+        self.first_uses.clear();
     }
 
     pub fn footprint(&self) -> usize {
-        self.count as usize * 48
+        self.table.len() * 48 + self.first_uses.len() * 12
     }
 
-    fn fresh(count: &mut u32) -> Identity {
-        *count += 1;
-        Identity(NonZeroU32::new(*count).expect("the memory limit keeps identities within 32 bits"))
+    fn fresh(first_uses: &mut Vec<Option<(Identity, Identity)>>) -> Identity {
+        first_uses.push(None);
+        let number = u32::try_from(first_uses.len()).ok().and_then(NonZeroU32::new);
+        Identity(number.expect("the memory limit keeps identities within 32 bits"))
     }
 
+    #[inline]
     fn intern(&mut self, key: Key) -> Identity {
-        *self.table.entry(key).or_insert_with(|| Self::fresh(&mut self.count))
+        if let Key::Apply(function, argument) = key {
+            let index = argument.0.get() as usize - 1;
+            match self.first_uses[index] {
+                Some((first, application)) if first == function => return application,
+                Some(_) => {}
+                None => {
+                    let application = Self::fresh(&mut self.first_uses);
+                    self.first_uses[index] = Some((function, application));
+                    return application;
+                }
+            }
+        }
+        *self.table.entry(key).or_insert_with(|| Self::fresh(&mut self.first_uses))
     }
 }
 
@@ -76,10 +92,10 @@ impl<'a> Machine<'a> {
             Shape::Alias(target) => return self.identity(target),
             // Each of these has only one slot.
             Shape::Variable(_) | Shape::Constant(_) | Shape::Defined(..) => {
-                return Ok(Identities::fresh(&mut self.identities.count));
+                return Ok(Identities::fresh(&mut self.identities.first_uses));
             }
             Shape::Sort(sort) => Key::Sort(sort),
-            Shape::Rigid(function, argument) | Shape::Folded(function, argument, _) => {
+            Shape::Rigid(function, argument) | Shape::Folded(function, argument, ..) => {
                 Key::Apply(self.identity(function)?, self.identity(argument)?)
             }
         };

@@ -37,8 +37,9 @@ pub enum Shape<'a> {
     Rigid(Value, Value),
     /// A name with a value, and its unfolding once that is known.
     Defined(&'a Declaration<'a>, Option<Value>),
-    /// A defined name applied to arguments, and its unfolding once that is known.
-    Folded(Value, Value, Option<Value>),
+    /// A defined name applied to arguments, its unfolding once that is known, and whether that is
+    /// worth keeping: it is not when only a longer application can ask for it.
+    Folded(Value, Value, Option<Value>, bool),
 }
 
 pub(super) struct Slot<'a> {
@@ -132,7 +133,7 @@ impl<'a> Machine<'a> {
         self.slots[value.0.get() as usize].shape
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn allocate(&mut self, shape: Shape<'a>) -> Value {
         let handle = u32::try_from(self.slots.len()).ok().and_then(NonZeroU32::new);
         self.slots.push(Slot { shape, identity: None, equal: None });
@@ -172,7 +173,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The value of `term`, at no cost in evaluation.
-    #[inline]
+    #[inline(always)]
     pub fn delay(&mut self, term: Term<'a>, bindings: Bindings) -> Value {
         let shape = match term.kind {
             Kind::Rel(index) => return self.look_up(bindings, index),
@@ -205,7 +206,7 @@ impl<'a> Machine<'a> {
         self.delay(body, bindings)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bind(&mut self, bindings: Bindings, value: Value) -> Bindings {
         let next = self.links[bindings.0 as usize];
         let far = self.links[next.jump as usize];
@@ -217,7 +218,7 @@ impl<'a> Machine<'a> {
     }
 
     /// `index` must be below the length of `bindings`, as it is for every term the engine builds.
-    #[inline]
+    #[inline(always)]
     pub fn look_up(&self, bindings: Bindings, index: u32) -> Value {
         let mut link = &self.links[bindings.0 as usize];
         assert!(index < link.length, "an index points outside its context");

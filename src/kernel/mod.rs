@@ -5,6 +5,7 @@
 //! `discharge`.
 #![forbid(unsafe_code)]
 
+mod alike;
 mod budget;
 mod conversion;
 mod discharge;

@@ -48,7 +48,7 @@ impl<'a: 's, 's> Quotation<'_, 'a, 's> {
             Shape::Constant(declaration) | Shape::Defined(declaration, _) => {
                 Ok(store.term(Kind::Global(declaration)))
             }
-            Shape::Rigid(function, argument) | Shape::Folded(function, argument, _) => {
+            Shape::Rigid(function, argument) | Shape::Folded(function, argument, ..) => {
                 let function = self.value(function, depth)?;
                 Ok(store.term(Kind::Apply(function, self.value(argument, depth)?)))
             }

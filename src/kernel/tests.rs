@@ -143,3 +143,8 @@ fn nothing_global_happens_under_a_bound_name() {
     assert_eq!(engine.end_section(Abstraction::Used), Err(Refusal::UnderConstruction));
     assert_eq!(engine.open_section(), Err(Refusal::UnderConstruction));
 }
+
+#[test]
+fn nodes_and_values_stay_compact() {
+    assert!(size_of::<term::Node>() <= 32 && size_of::<machine::Slot>() <= 24);
+}

@@ -30,6 +30,19 @@ pub struct Tokens {
     pub(super) too_deep: Option<usize>,
 }
 
+impl Tokens {
+    /// Whether the command would read the same if its text went on. It might not if it is stuck,
+    /// perhaps on a comment that closes later, or if it is a statement that a `Proof` may follow.
+    pub(super) fn is_whatever_follows(&self) -> bool {
+        let has = |rule| self.list.iter().any(|token| token.rule == rule);
+        let stated =
+            |tokens: &[Token]| tokens[0].rule == Rule::theorem && tokens[2].rule == Rule::colon;
+        !self.list.is_empty()
+            && !has(Rule::stuck)
+            && (has(Rule::proof) || !self.list.windows(3).any(stated))
+    }
+}
+
 /// Reads the command that starts at byte `start` of `text`.
 pub fn tokenize(text: &str, start: usize) -> Tokens {
     if let Some(tokens) = run_grammar(text, start) {

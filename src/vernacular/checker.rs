@@ -6,7 +6,7 @@ use super::require::Modules;
 use super::{Event, Scope, Speech, Summary};
 use crate::kernel::{Checkpoint, Engine, Limits, Store};
 use crate::print::Names;
-use crate::syntax::{self, Command, Diagnostic, Parsed, Source, Span, Tree};
+use crate::syntax::{self, Chunks, Command, Diagnostic, Parsed, Source, Span, Tree};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -17,11 +17,19 @@ pub struct Settings {
     pub limits: Limits,
     /// Whether each declaration is shown.
     pub verbose: bool,
+    /// The most threads to use; at least 1.
+    pub jobs: usize,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Settings { include: Vec::new(), prelude: true, limits: Limits::DEFAULT, verbose: false }
+        Settings {
+            include: Vec::new(),
+            prelude: true,
+            limits: Limits::DEFAULT,
+            verbose: false,
+            jobs: 1,
+        }
     }
 }
 
@@ -98,23 +106,33 @@ impl<'a> Checker<'a> {
         let notices = source.notices();
         let readable = !notices.iter().any(Diagnostic::is_error);
         self.tell(notices);
-        let (mut start, mut resumptions) = (if readable { 0 } else { source.text.len() }, 0);
-        while start < source.text.len() {
-            let (tokens, tree) = (syntax::tokenize(&source.text, start), Tree::default());
-            let operators = self.scope.operators.clone();
-            let parsed = syntax::parse(source, &tokens, &operators, &tree);
-            resumptions += usize::from(parsed.end < tokens.end);
-            start = if resumptions > MOST_RESUMPTIONS {
-                parsed.end.max(tokens.end)
-            } else {
-                parsed.end
-            };
-            self.run_parsed(parsed);
-            self.events.drain(..).for_each(&mut *report);
-            report(Event::Progress(start));
+        if readable {
+            self.run_commands(source, report);
         }
         self.close_open_sections();
         self.events.drain(..).for_each(report);
+    }
+
+    fn run_commands(&mut self, source: &Arc<Source>, report: &mut dyn FnMut(Event)) {
+        let chunks = Chunks::new(&source.text, self.settings.jobs);
+        std::thread::scope(|scope| {
+            let mut ahead = chunks.start(scope, self.settings.jobs);
+            let (mut start, mut resumptions) = (0, 0);
+            while start < source.text.len() {
+                let (tokens, tree) = (ahead.tokenize(start), Tree::default());
+                let operators = self.scope.operators.clone();
+                let parsed = syntax::parse(source, &tokens, &operators, &tree);
+                resumptions += usize::from(parsed.end < tokens.end);
+                start = if resumptions > MOST_RESUMPTIONS {
+                    parsed.end.max(tokens.end)
+                } else {
+                    parsed.end
+                };
+                self.run_parsed(parsed);
+                self.events.drain(..).for_each(&mut *report);
+                report(Event::Progress(start));
+            }
+        });
     }
 
     fn run_parsed(&mut self, Parsed { command, error, .. }: Parsed) {

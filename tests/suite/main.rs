@@ -2,6 +2,7 @@
 
 mod cases;
 mod command_line;
+mod complexity;
 mod diagnostics;
 mod documents;
 mod files;

@@ -1,0 +1,149 @@
+//! Times `constr` beside its peers, whole process against whole process, and prints Markdown.
+//!
+//! `cargo bench --bench compare -- WHAT...`, where each is a script, a family, or one of `corpus`,
+//! `families` and `growth`. With none, it is those three.
+
+mod families;
+
+use families::{FAMILIES, Family};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+const CONSTR: &str = env!("CARGO_BIN_EXE_constr");
+const SHARED: &str = "../shared";
+/// A peer that has not finished by then is counted as taking this long.
+const PATIENCE_SECONDS: u32 = 30;
+
+struct Cost {
+    seconds: f64,
+    megabytes: f64,
+    finished: bool,
+}
+
+/// The median time of `runs` runs, and the peak memory of one more.
+fn measure(command: &[&str], runs: usize) -> Cost {
+    let run = |command: &[&str]| {
+        let start = Instant::now();
+        let output = Command::new(command[0]).args(&command[1..]).stdout(Stdio::null()).output();
+        let output = output.unwrap_or_else(|error| panic!("cannot run {}: {error}", command[0]));
+        let report = String::from_utf8_lossy(&output.stderr).into_owned();
+        let finished = output.status.code() != Some(124);
+        assert!(output.status.success() || !finished, "{command:?} failed:\n{report}");
+        (start.elapsed().as_secs_f64(), report, finished)
+    };
+    let (first, report, finished) = run(&[&["time", "-f", "%M"], command].concat());
+    let kilobytes: f64 =
+        report.lines().last().and_then(|line| line.parse().ok()).expect("GNU time");
+    let mut times: Vec<f64> = (0..runs).map(|_| run(command).0).collect();
+    times.sort_by(f64::total_cmp);
+    Cost {
+        seconds: times.get(runs / 2).copied().unwrap_or(first),
+        megabytes: kilobytes / 1024.0,
+        finished,
+    }
+}
+
+fn text(path: &Path) -> &str {
+    path.to_str().expect("a path in UTF-8")
+}
+
+fn constr(script: &Path, jobs: &str) -> Cost {
+    measure(&[CONSTR, "check", "--jobs", jobs, text(script)], 7)
+}
+
+struct Bench(tempfile::TempDir);
+
+impl Bench {
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
+        let path = self.0.path().join(name);
+        std::fs::write(&path, contents).expect("a writable temporary folder");
+        path
+    }
+
+    /// Coq's cost on the `.v` file beside the script, or else on a translation.
+    fn coq(&self, script: &Path) -> Cost {
+        let translation = std::fs::read(script.with_extension("v")).unwrap_or_else(|_| {
+            let output = Command::new(format!("{SHARED}/tools/vern2coq")).arg(script).output();
+            output.expect("a translator to Coq").stdout
+        });
+        let limited =
+            format!("ulimit -s unlimited; exec timeout {PATIENCE_SECONDS} coqc -noinit \"$0\"");
+        let twin = self.write("twin.v", translation);
+        let command = ["sh", "-c", &limited, text(&twin)];
+        let once = measure(&command, 0);
+        if once.seconds < 1.0 { measure(&command, 7) } else { once }
+    }
+
+    fn script(&self, name: &str, script: &Path) {
+        row(name, &constr(script, "1"), &self.coq(script));
+    }
+
+    fn family(&self, family: &Family) {
+        let script = self.write("family.vern", (family.make)(family.size));
+        self.script(&format!("`{}` {}", family.name, family.size), &script);
+    }
+
+    fn corpus(&self) {
+        let file = |name| PathBuf::from(format!("{SHARED}/corpus/{name}.vern"));
+        let (book, coq) = (file("grundlagen"), self.coq(&file("grundlagen")));
+        row("Grundlagen", &constr(&book, "1"), &coq);
+        row("Grundlagen, `--jobs 2`", &constr(&book, "2"), &coq);
+        let both =
+            [book, file("grundlagen_wrong")].map(|path| std::fs::read(path).expect("the corpus"));
+        row(
+            "Grundlagen and 8 wrong proofs (Coq: without them)",
+            &constr(&self.write("wrong.vern", both.concat()), "1"),
+            &coq,
+        );
+        self.script("Newman's lemma", &file("newman"));
+    }
+
+    fn growth(&self) {
+        println!(
+            "\n| family | size | time | memory | at ten times the size: time | memory |\n|---|--:|--:|--:|--:|--:|"
+        );
+        for (family, base) in FAMILIES.iter().filter_map(|family| Some((family, family.base?))) {
+            let [small, large] = [base, 10 * base]
+                .map(|size| constr(&self.write("family.vern", (family.make)(size)), "1"));
+            let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
+            println!(
+                "| `{}` | {base} | {:.3} s | {:.0} MB | {time:.1}× | {memory:.1}× |",
+                family.name, small.seconds, small.megabytes
+            );
+        }
+    }
+}
+
+fn row(name: &str, ours: &Cost, peer: &Cost) {
+    let (ratio, over) = (peer.seconds / ours.seconds, if peer.finished { "" } else { "> " });
+    println!(
+        "| {name} | {:.3} s | {:.0} MB | {over}{:.2} s | {:.0} MB | {over}{ratio:.1} |",
+        ours.seconds, ours.megabytes, peer.seconds, peer.megabytes
+    );
+}
+
+fn main() {
+    let mut wanted: Vec<String> = std::env::args().skip(1).collect();
+    // `cargo test --benches` runs this too, without the flag.
+    let Some(flag) = wanted.iter().position(|argument| argument == "--bench") else { return };
+    wanted.remove(flag);
+    if wanted.is_empty() {
+        wanted.extend(["corpus", "families", "growth"].map(str::to_owned));
+    }
+    let bench = Bench(tempfile::tempdir().expect("a temporary folder"));
+    println!(
+        "| work | `constr` | memory | peer | memory | times faster |\n|---|--:|--:|--:|--:|--:|"
+    );
+    for what in &wanted {
+        match what.as_str() {
+            "corpus" => bench.corpus(),
+            "families" => FAMILIES.iter().for_each(|family| bench.family(family)),
+            "growth" => bench.growth(),
+            name if let Some(family) = FAMILIES.iter().find(|family| family.name == name) => {
+                bench.family(family)
+            }
+            path => bench.script(path, Path::new(path)),
+        }
+    }
+}
