@@ -26,9 +26,9 @@ impl Options {
         self
     }
 
-    /// The most threads to use. No result depends on it.
+    /// The most threads to use; 0 is the number of cores. No result depends on it.
     pub fn jobs(mut self, jobs: usize) -> Self {
-        self.0.jobs = jobs.max(1);
+        self.0.jobs = std::num::NonZeroUsize::new(jobs);
         self
     }
 

@@ -69,10 +69,7 @@ impl Checking {
             include: self.include.clone(),
             prelude: !self.no_prelude,
             limits: Limits { steps: self.max_steps, bytes: self.max_memory << 20 },
-            jobs: self
-                .jobs
-                .or_else(|| std::thread::available_parallelism().ok())
-                .map_or(1, usize::from),
+            jobs: self.jobs,
             ..Settings::default()
         }
     }

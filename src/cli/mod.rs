@@ -20,7 +20,7 @@ enum Status {
 }
 
 /// Address space only: a page costs nothing until it is used. Deeper recursion gets more.
-const STACK: usize = 64 << 20;
+const STACK: usize = 256 << 20;
 
 /// Runs the `constr` program. It is public for the binary's sake alone.
 pub fn main() -> ExitCode {

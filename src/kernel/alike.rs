@@ -6,88 +6,88 @@ use super::{Bindings, Kind, Machine, Shape, Term, Value};
 /// The most nodes that one look compares.
 const PATIENCE: u32 = 400;
 
+/// A term, its bindings, and the number of binders that have been entered inside it.
 #[derive(Clone, Copy)]
-enum Side<'a> {
-    /// A term whose indices below the number are bound inside it, and the others by the bindings.
-    Term(Term<'a>, Bindings, u32),
-    Value(Value),
-}
+struct Side<'a>(Term<'a>, Bindings, u32);
 
 impl<'a> Machine<'a> {
     #[inline]
     pub(super) fn alike(&self, left: Value, right: Value) -> bool {
-        left == right || self.sides_alike(Side::Value(left), Side::Value(right), &mut { PATIENCE })
+        left == right || self.values_alike(left, right, &mut { PATIENCE })
     }
 
-    /// An index that is not bound inside its term is its value.
-    #[inline(always)]
-    fn resolve(&self, side: Side<'a>) -> Side<'a> {
-        match side {
-            Side::Term(term, bindings, binders)
-                if let Kind::Rel(index) = term.kind
-                    && index >= binders =>
-            {
-                Side::Value(self.look_up(bindings, index - binders))
+    #[inline]
+    fn values_alike(&self, left: Value, right: Value, patience: &mut u32) -> bool {
+        match self.shape(left) {
+            Shape::Thunk(term, bindings) | Shape::Closure(term, bindings) => {
+                self.term_like_value(Side(term, bindings, 0), right, patience)
             }
-            _ => side,
+            _ if let Shape::Thunk(term, bindings) = self.shape(right) => {
+                self.term_like_value(Side(term, bindings, 0), left, patience)
+            }
+            _ => false,
         }
     }
 
-    /// The head node of a side, with its children as sides.
-    #[inline(always)]
-    fn view(&self, side: Side<'a>) -> View<'a> {
-        let (term, bindings, binders) = match side {
-            Side::Term(term, bindings, binders) => (term, bindings, binders),
-            Side::Value(value) => match self.shape(value) {
-                Shape::Thunk(term, bindings) | Shape::Closure(term, bindings) => {
-                    (term, bindings, 0)
-                }
-                Shape::Constant(global) | Shape::Defined(global, _) => {
-                    return View::Leaf(0, global.id.0);
-                }
-                Shape::Sort(sort) => return View::Leaf(1, sort.0),
-                Shape::Rigid(f, a) | Shape::Folded(f, a, ..) => {
-                    return View::Pair(0, Side::Value(f), Side::Value(a));
-                }
-                _ => return View::Other,
-            },
-        };
-        let part = |part, under| Side::Term(part, bindings, binders + under);
-        match term.kind {
-            Kind::Global(global) => View::Leaf(0, global.id.0),
-            Kind::Sort(sort) => View::Leaf(1, sort.0),
-            Kind::Rel(index) if index < binders => View::Leaf(2, index),
-            Kind::Apply(function, argument) => View::Pair(0, part(function, 0), part(argument, 0)),
-            Kind::Lambda(_, from, body) => View::Pair(1, part(from, 0), part(body, 1)),
-            Kind::Product(_, from, to) => View::Pair(2, part(from, 0), part(to, 1)),
-            _ => View::Other,
+    fn term_like_value(&self, side: Side<'a>, value: Value, patience: &mut u32) -> bool {
+        let Side(term, bindings, binders) = side;
+        *patience = patience.saturating_sub(1);
+        match (term.kind, self.shape(value)) {
+            _ if *patience == 0 => false,
+            (Kind::Rel(index), _) if index >= binders => {
+                let other = self.look_up(bindings, index - binders);
+                other == value || self.values_alike(other, value, patience)
+            }
+            (_, Shape::Thunk(other, on_other) | Shape::Closure(other, on_other)) => {
+                self.terms_alike(side, Side(other, on_other, 0), patience)
+            }
+            (Kind::Global(a), Shape::Constant(b) | Shape::Defined(b, _)) => a.id == b.id,
+            (Kind::Apply(f, a), Shape::Rigid(g, b) | Shape::Folded(g, b, ..)) => {
+                self.term_like_value(Side(a, bindings, binders), b, patience)
+                    && self.term_like_value(Side(f, bindings, binders), g, patience)
+            }
+            _ => false,
         }
     }
 
-    fn sides_alike(&self, mut left: Side<'a>, mut right: Side<'a>, patience: &mut u32) -> bool {
+    fn terms_alike(&self, mut left: Side<'a>, mut right: Side<'a>, patience: &mut u32) -> bool {
         while *patience > 0 {
             *patience -= 1;
-            (left, right) = (self.resolve(left), self.resolve(right));
-            if matches!((left, right), (Side::Value(a), Side::Value(b)) if a == b) {
-                return true;
-            }
-            match (self.view(left), self.view(right)) {
-                (View::Leaf(form, a), View::Leaf(other, b)) => return form == other && a == b,
-                (View::Pair(form, a, b), View::Pair(other, c, d))
-                    if form == other && self.sides_alike(b, d, patience) =>
-                {
-                    (left, right) = (a, c);
+            let (Side(one, on_left, in_left), Side(other, on_right, in_right)) = (left, right);
+            let (first, rest, under) = match (one.kind, other.kind) {
+                (Kind::Rel(index), _) if index >= in_left => {
+                    return self.term_like_value(
+                        right,
+                        self.look_up(on_left, index - in_left),
+                        patience,
+                    );
                 }
+                (_, Kind::Rel(index)) if index >= in_right => {
+                    return self.term_like_value(
+                        left,
+                        self.look_up(on_right, index - in_right),
+                        patience,
+                    );
+                }
+                // Both sides have entered these binders together.
+                (Kind::Rel(a), Kind::Rel(b)) => return a == b,
+                (Kind::Global(a), Kind::Global(b)) => return a.id == b.id,
+                (Kind::Sort(a), Kind::Sort(b)) => return a == b,
+                (Kind::Apply(f, a), Kind::Apply(g, b)) => ((a, b), (f, g), 0),
+                (Kind::Lambda(_, from, a), Kind::Lambda(_, to, b))
+                | (Kind::Product(_, from, a), Kind::Product(_, to, b)) => ((from, to), (a, b), 1),
                 _ => return false,
+            };
+            if !self.terms_alike(
+                Side(first.0, on_left, in_left),
+                Side(first.1, on_right, in_right),
+                patience,
+            ) {
+                return false;
             }
+            (left, right) =
+                (Side(rest.0, on_left, in_left + under), Side(rest.1, on_right, in_right + under));
         }
         false
     }
-}
-
-/// The first number tells the forms apart.
-enum View<'a> {
-    Leaf(u8, u32),
-    Pair(u8, Side<'a>, Side<'a>),
-    Other,
 }

@@ -100,6 +100,7 @@ impl<'t> Reader<'t> {
     }
 
     /// The bracket of `Type(n)`.
+    #[inline(never)]
     fn level(&mut self) -> Read<Form<'t>> {
         self.enter(1);
         if self.next.rule != Rule::numeral {
@@ -177,6 +178,7 @@ impl<'t> Reader<'t> {
         }
     }
 
+    #[inline(never)]
     fn let_in(&mut self, until: Until) -> Read<Form<'t>> {
         self.enter("let".len());
         let name = self.binder_name()?;
@@ -203,6 +205,7 @@ impl<'t> Reader<'t> {
     }
 
     /// `<A>f(M, ...)` or `<A>x=y`.
+    #[inline(never)]
     fn angle_form(&mut self) -> Read<Form<'t>> {
         self.take_symbol("<");
         let typ = self.expression(Until::Angle)?;

@@ -5,6 +5,7 @@
 //! Tokens depend on nothing but the text from there on: the number of threads changes no result.
 
 use super::{Tokens, tokenize};
+use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::thread::{self, Scope};
@@ -20,6 +21,7 @@ type Chunk = Vec<(usize, Tokens)>;
 
 pub struct Chunks<'t> {
     text: &'t str,
+    jobs: usize,
     /// Where each chunk starts, and where the last one ends.
     cuts: Vec<usize>,
     /// The first chunk that no thread has taken.
@@ -30,7 +32,10 @@ pub struct Chunks<'t> {
 
 impl<'t> Chunks<'t> {
     /// With one job, or a short text, there is no chunk.
-    pub fn new(text: &'t str, jobs: usize) -> Self {
+    pub fn new(text: &'t str, jobs: Option<NonZeroUsize>) -> Self {
+        // Asking for the number of cores takes as long as checking a short script.
+        let cores = || (text.len() > CHUNK).then(thread::available_parallelism)?.ok();
+        let jobs = jobs.or_else(cores).map_or(1, usize::from);
         let mut cuts = vec![0];
         while jobs > 1
             && let from = text.ceil_char_boundary(cuts[cuts.len() - 1] + CHUNK)
@@ -39,11 +44,11 @@ impl<'t> Chunks<'t> {
             cuts.push(from + stop + 1);
         }
         let done = Mutex::new(cuts[1..].iter().map(|_| None).collect());
-        Chunks { text, cuts, untaken: AtomicUsize::new(0), done, changed: Condvar::new() }
+        Chunks { text, jobs, cuts, untaken: AtomicUsize::new(0), done, changed: Condvar::new() }
     }
 
-    pub fn start<'s>(&'s self, scope: &'s Scope<'s, '_>, jobs: usize) -> ReadAhead<'s> {
-        for _ in 0..(jobs - 1).min(MOST_READERS).min(self.cuts.len() - 1) {
+    pub fn start<'s>(&'s self, scope: &'s Scope<'s, '_>) -> ReadAhead<'s> {
+        for _ in 0..(self.jobs - 1).min(MOST_READERS).min(self.cuts.len() - 1) {
             // If no thread can be had, the checker reads everything itself.
             _ = thread::Builder::new().spawn_scoped(scope, || while self.read_one() {});
         }

@@ -45,11 +45,14 @@ impl Tokens {
 
 /// Reads the command that starts at byte `start` of `text`.
 pub fn tokenize(text: &str, start: usize) -> Tokens {
-    if let Some(tokens) = run_grammar(text, start) {
+    let first_try = run_grammar(text, start);
+    let may_be_too_deep =
+        first_try.as_ref().is_none_or(|tokens| tokens.end - start > DEEPEST_NESTING);
+    let too_deep = may_be_too_deep.then(|| first_too_deep(text, start)).flatten();
+    if let Some(tokens) = first_try.filter(|_| too_deep.is_none()) {
         return tokens;
     }
     // The grammar only fails for want of stack. Pages that it does not touch cost nothing.
-    let too_deep = first_too_deep(text, start);
     let stacks = [1 << 30, 4 << 30].into_iter().filter_map(|size: u64| usize::try_from(size).ok());
     let mut attempts = stacks.filter(|_| too_deep.is_none());
     attempts.find_map(|size| stacker::grow(size, || run_grammar(text, start))).unwrap_or_else(
@@ -76,7 +79,7 @@ fn run_grammar(text: &str, start: usize) -> Option<Tokens> {
             pest::Token::End { rule, pos } => {
                 let from = std::mem::replace(&mut end, start + pos.pos());
                 match rule {
-                    Rule::EOI => {}
+                    Rule::EOI | Rule::remark => {}
                     Rule::names => split_names(text, from, end, &mut list),
                     _ if is_leaf(rule) => list.push(Token { rule, span: Span::new(from, end) }),
                     _ => {
@@ -96,9 +99,17 @@ fn is_leaf(rule: Rule) -> bool {
 }
 
 fn split_names(text: &str, mut start: usize, end: usize, list: &mut Vec<Token>) {
-    for name in text.as_bytes()[start..end].split(|&byte| byte == b' ') {
-        list.push(Token { rule: Rule::name, span: Span::new(start, start + name.len()) });
-        start += name.len() + 1;
+    for word in text.as_bytes()[start..end].split(|&byte| byte == b' ') {
+        let span = Span::new(start, start + word.len());
+        start += word.len() + 1;
+        let rule = match word.first() {
+            None => continue,
+            Some(b'a'..=b'z' | b'A'..=b'Z' | b'_') => Rule::name,
+            Some(b'0'..=b'9') => Rule::numeral,
+            Some(_) if is_name(&text[span.range()]) => Rule::name,
+            Some(_) => Rule::stuck,
+        };
+        list.push(Token { rule, span });
     }
 }
 

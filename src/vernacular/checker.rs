@@ -7,6 +7,7 @@ use super::{Event, Scope, Speech, Summary};
 use crate::kernel::{Checkpoint, Engine, Limits, Store};
 use crate::print::Names;
 use crate::syntax::{self, Chunks, Command, Diagnostic, Parsed, Source, Span, Tree};
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -17,8 +18,8 @@ pub struct Settings {
     pub limits: Limits,
     /// Whether each declaration is shown.
     pub verbose: bool,
-    /// The most threads to use; at least 1.
-    pub jobs: usize,
+    /// The most threads to use; with none, the number of cores.
+    pub jobs: Option<NonZeroUsize>,
 }
 
 impl Default for Settings {
@@ -28,7 +29,7 @@ impl Default for Settings {
             prelude: true,
             limits: Limits::DEFAULT,
             verbose: false,
-            jobs: 1,
+            jobs: Some(NonZeroUsize::MIN),
         }
     }
 }
@@ -116,7 +117,7 @@ impl<'a> Checker<'a> {
     fn run_commands(&mut self, source: &Arc<Source>, report: &mut dyn FnMut(Event)) {
         let chunks = Chunks::new(&source.text, self.settings.jobs);
         std::thread::scope(|scope| {
-            let mut ahead = chunks.start(scope, self.settings.jobs);
+            let mut ahead = chunks.start(scope);
             let (mut start, mut resumptions) = (0, 0);
             while start < source.text.len() {
                 let (tokens, tree) = (ahead.tokenize(start), Tree::default());
