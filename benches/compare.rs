@@ -64,8 +64,15 @@ impl Bench {
     /// Coq's cost on the `.v` file beside the script, or else on a translation.
     fn coq(&self, script: &Path) -> Cost {
         let translation = std::fs::read(script.with_extension("v")).unwrap_or_else(|_| {
-            let output = Command::new(format!("{SHARED}/tools/vern2coq")).arg(script).output();
-            output.expect("a translator to Coq").stdout
+            // The independent translator writes what a Coq user would; the export is the fallback.
+            let translated = Command::new(format!("{SHARED}/tools/vern2coq")).arg(script).output();
+            let exported = || Command::new(CONSTR).args(["export", "--coq"]).arg(script).output();
+            translated
+                .ok()
+                .filter(|output| output.status.success())
+                .map_or_else(exported, Ok)
+                .expect("an export")
+                .stdout
         });
         let limited =
             format!("ulimit -s unlimited; exec timeout {PATIENCE_SECONDS} coqc -noinit \"$0\"");

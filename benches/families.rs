@@ -22,6 +22,7 @@ pub const FAMILIES: &[Family] = &[
     Family { name: "telescope", make: telescope, size: 10_000, base: Some(10_000) },
     Family { name: "sections", make: sections, size: 5000, base: Some(5000) },
     Family { name: "many", make: many, size: 20_000, base: Some(20_000) },
+    Family { name: "sort", make: sort, size: 300, base: None },
 ];
 
 const CHURCH: &str = "\
@@ -144,4 +145,25 @@ fn many(size: usize) -> String {
         )
     };
     format!("Theorem t0 {start}h.\n") + &each(size, step)
+}
+
+/// Sorts that many unary numbers by insertion, in a conversion.
+fn sort(size: usize) -> String {
+    let program = "\
+Inductive bool : Type := true : bool | false : bool.
+Inductive nat : Type := O : nat | S : nat->nat.
+Inductive list : Type := nil : list | cons : nat->list->list.
+Fixpoint leb [n,m:nat] : bool := match n return [_:nat]bool with O => true
+  | S p => match m return [_:nat]bool with O => false | S q => (leb p q) end end.
+Fixpoint insert [x:nat][l:list] : list := match l return [_:list]list with nil => (cons x nil)
+  | cons y r => match (leb x y) return [_:bool]list with
+      true => (cons x l) | false => (cons y (insert x r)) end end.
+Fixpoint sort [l:list] : list :=
+  match l return [_:list]list with nil => nil | cons x r => (insert x (sort r)) end.
+Fixpoint down [n:nat] : list :=
+  match n return [_:nat]list with O => nil | S p => (cons p (down p)) end.
+Fixpoint up [n,from:nat] : list :=
+  match n return [_:nat]list with O => nil | S p => (cons from (up p (S from))) end.";
+    format!("{program}\nDefinition k {}.\n", nest("S", size, "O"))
+        + &same("list", "(sort (down k))", "(up k O)")
 }

@@ -131,6 +131,7 @@ impl<'a> Engine<'a> {
                 Item::Constant { value, .. } => (format!("{} :=", name()), value, 1),
                 Item::Value { value, .. } => ("value".to_owned(), value, 0),
                 Item::Cast { typ, .. } => ("cast".to_owned(), typ, 0),
+                _ => unreachable!("no transition of this type starts a match or a fix"),
             };
             let text = printer.print_at(term, depth, Reading::Verbatim, Length::Full, None).text;
             depth += binds;
@@ -179,11 +180,7 @@ impl<'a> Engine<'a> {
     }
 
     fn context(&self) -> Vec<Name> {
-        let names = self.engine.items().iter().filter_map(|item| match *item {
-            Item::Variable { name, .. } | Item::Constant { name, .. } => Some(name),
-            _ => None,
-        });
-        names.collect()
+        self.engine.bound().iter().map(|bound| bound.name).collect()
     }
 
     fn show_value(&self, value: kernel::Value) -> String {
@@ -205,13 +202,13 @@ struct Words {
     operators: Operators,
 }
 
-impl Vocabulary for Words {
+impl<'s> Vocabulary<'s> for Words {
     fn spelling(&self, name: Name) -> &str {
         self.names.spelling(name)
     }
 
-    fn is_visible(&self, _: &Declaration) -> bool {
-        true
+    fn declaration(&self, _: Name) -> Option<&'s Declaration<'s>> {
+        None
     }
 
     fn operators(&self) -> &Operators {

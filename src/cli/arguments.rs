@@ -28,6 +28,19 @@ pub enum Subcommand {
                             a limit; 2 for bad usage or an unreadable file."
     )]
     Check(Check),
+    /// Check a script, then print it for another checker
+    Export(Export),
+}
+
+#[derive(Args)]
+pub struct Export {
+    /// Print a self-contained file for `coqc -noinit`
+    #[arg(long, required = true)]
+    pub coq: bool,
+    /// A script in the vernacular; `-` is standard input
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub checking: Checking,
 }
 
 #[derive(Args)]

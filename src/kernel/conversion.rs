@@ -8,7 +8,7 @@
 //! fresh. Conversion reads no types, so a remembered answer holds in any context.
 
 use super::identity::Identity;
-use super::{Id, Kind, Limit, Machine, Shape, Value};
+use super::{Bindings, Function, Id, Kind, Limit, Machine, Shape, Term, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
@@ -51,29 +51,23 @@ impl<'a> Machine<'a> {
         let (mut found, mut expected, mut depth) = (found, expected, depth);
         loop {
             self.step()?;
-            (found, expected) = (self.head_normal(found)?, self.head_normal(expected)?);
-            match (self.shape(found), self.shape(expected)) {
-                (Shape::Sort(smaller), Shape::Sort(larger)) => return Ok(smaller <= larger),
-                (Shape::Closure(left, on_left), Shape::Closure(right, on_right))
-                    if let Kind::Product(_, left_domain, left_body) = left.kind
-                        && let Kind::Product(_, right_domain, right_body) = right.kind =>
-                {
-                    let left_domain = self.delay(left_domain, on_left);
-                    let right_domain = self.delay(right_domain, on_right);
-                    if !self.convertible(left_domain, right_domain, depth)? {
-                        return Ok(false);
-                    }
-                    let variable = self.variable(depth);
-                    found = self.enter(left_body, on_left, variable);
-                    expected = self.enter(right_body, on_right, variable);
-                    depth += 1;
-                }
-                _ => return Ok(false),
+            let (Some(smaller), Some(larger)) = (self.product(found)?, self.product(expected)?)
+            else {
+                break;
+            };
+            if !self.convertible(smaller.domain, larger.domain, depth)? {
+                return Ok(false);
             }
+            let variable = self.variable(depth);
+            (found, expected) = (self.codomain(smaller, variable), self.codomain(larger, variable));
+            depth += 1;
         }
+        let (found, expected) = (self.head_normal(found)?, self.head_normal(expected)?);
+        let shapes = (self.shape(found), self.shape(expected));
+        Ok(matches!(shapes, (Shape::Sort(smaller), Shape::Sort(larger)) if smaller <= larger))
     }
 
-    /// Whether two values are equal up to beta, delta, let and eta.
+    /// Whether two values are equal up to beta, delta, let, `match`, `fix` and eta.
     #[inline]
     pub fn convertible(&mut self, left: Value, right: Value, depth: u32) -> Result<bool, Limit> {
         if left == right {
@@ -198,7 +192,9 @@ impl<'a> Machine<'a> {
     fn compare_rigid(&mut self, left: Value, right: Value, depth: u32) -> Result<Next, Limit> {
         Ok(match (self.shape(left), self.shape(right)) {
             (Shape::Sort(a), Shape::Sort(b)) => Next::Answer(a == b),
-            (Shape::Rigid(f, a), Shape::Rigid(g, b)) => {
+            (Shape::Rigid(f, a), Shape::Rigid(g, b))
+            | (Shape::Partial(f, a), Shape::Partial(g, b))
+            | (Shape::Stuck(f, a), Shape::Stuck(g, b)) => {
                 if !self.convertible(f, g, depth)? {
                     return Ok(Next::Answer(false));
                 }
@@ -217,19 +213,85 @@ impl<'a> Machine<'a> {
                 let body_a = self.enter(body_a, on_left, variable);
                 Next::Compare(body_a, self.enter(body_b, on_right, variable), depth + 1)
             }
+            (Shape::Closure(a, on_left), Shape::Closure(b, on_right))
+                if let (Kind::Pattern(_, body_a), Kind::Pattern(_, body_b)) = (a.kind, b.kind) =>
+            {
+                let variable = self.variable(depth);
+                let body_a = self.enter(body_a, on_left, variable);
+                Next::Compare(body_a, self.enter(body_b, on_right, variable), depth + 1)
+            }
+            (Shape::Closure(a, on_left), Shape::Closure(b, on_right))
+                if let (Kind::Match(a), Kind::Match(b)) = (a.kind, b.kind) =>
+            {
+                // The matched values have been compared, and they decide the inductive type.
+                let pairs = a.iter().copied().zip(b.iter().copied()).skip(2);
+                Next::Answer(
+                    a.len() == b.len()
+                        && self.all_convertible(pairs, [on_left, on_right], depth)?,
+                )
+            }
+            (Shape::Fix(a, on_left, i), Shape::Fix(b, on_right, j))
+                if let (Kind::Fix(_, a), Kind::Fix(_, b)) = (a.kind, b.kind) =>
+            {
+                let same = self.identity(left)? == self.identity(right)?;
+                Next::Answer(
+                    same || i == j && self.same_blocks([a, b], [on_left, on_right], depth)?,
+                )
+            }
             // Eta: an abstraction equals what does the same to a fresh variable.
             (Shape::Closure(term, _), other) | (other, Shape::Closure(term, _))
                 if matches!(term.kind, Kind::Lambda(..)) && may_be_function(other) =>
             {
                 let variable = self.variable(depth);
-                Next::Compare(self.apply(left, variable)?, self.apply(right, variable)?, depth + 1)
+                Next::Compare(
+                    self.apply(left, &[variable])?,
+                    self.apply(right, &[variable])?,
+                    depth + 1,
+                )
             }
             // A variable or a constant has one slot, so two such slots differ.
             _ => Next::Answer(false),
         })
     }
+
+    fn all_convertible(
+        &mut self,
+        pairs: impl Iterator<Item = (Term<'a>, Term<'a>)>,
+        [on_left, on_right]: [Bindings; 2],
+        depth: u32,
+    ) -> Result<bool, Limit> {
+        for (left, right) in pairs {
+            let (left, right) = (self.delay(left, on_left), self.delay(right, on_right));
+            if !self.convertible(left, right, depth)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The bodies are compared with the same fresh variables for the functions.
+    fn same_blocks(
+        &mut self,
+        [left, right]: [&[Function<'a>]; 2],
+        mut bindings: [Bindings; 2],
+        depth: u32,
+    ) -> Result<bool, Limit> {
+        let pairs = || left.iter().zip(right);
+        if left.len() != right.len()
+            || pairs().any(|(f, g)| f.decreasing != g.decreasing)
+            || !self.all_convertible(pairs().map(|(f, g)| (f.typ, g.typ)), bindings, depth)?
+        {
+            return Ok(false);
+        }
+        let inner = depth + left.len() as u32;
+        for level in depth..inner {
+            let variable = self.variable(level);
+            bindings = bindings.map(|bindings| self.bind(bindings, variable));
+        }
+        self.all_convertible(pairs().map(|(f, g)| (f.body, g.body)), bindings, inner)
+    }
 }
 
 fn may_be_function(shape: Shape) -> bool {
-    matches!(shape, Shape::Variable(_) | Shape::Constant(_) | Shape::Rigid(..))
+    !matches!(shape, Shape::Sort(_) | Shape::Closure(..))
 }

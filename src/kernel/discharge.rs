@@ -3,7 +3,8 @@
 
 use super::morphism::{Leaves, rewrite};
 use super::{
-    Declaration, Definition, Environment, Id, Kind, Limit, Store, Strength, Term, visit_globals,
+    Declaration, Definition, Environment, Id, Inductive, Kind, Limit, Store, Strength, Term,
+    visit_globals,
 };
 use rustc_hash::FxHashMap;
 
@@ -52,22 +53,33 @@ pub(super) fn discharge<'a>(
     let images = FxHashMap::default();
     let mut section = Discharge { store, images, variables: Vec::new(), searches: 0 };
     let mut kept = Vec::new();
-    for (position, &member) in members.iter().enumerate() {
-        let needs = section.needs(member)?;
-        if member.is_variable() {
-            section.images.insert(member.id, Image::Variable(section.variables.len()));
-            section.variables.push(Variable { declaration: member, needs, mark: 0, position: 0 });
+    let mut rest = members;
+    while let Some(&first) = rest.first() {
+        // The types and constructors of a block all take the same variables.
+        let group;
+        (group, rest) =
+            rest.split_at(first.inductive().map_or(1, |inductive| inductive.block_size));
+        let mut needs = Vec::new();
+        for member in group {
+            needs.extend(section.needs(member)?);
+        }
+        if first.is_variable() {
+            section.images.insert(first.id, Image::Variable(section.variables.len()));
+            section.variables.push(Variable { declaration: first, needs, mark: 0, position: 0 });
             continue;
         }
-        let all = abstraction == Abstraction::All && position + 1 == members.len();
+        let all = abstraction == Abstraction::All && rest.is_empty();
         let over =
             section.close(if all { (0..section.variables.len()).collect() } else { needs })?;
-        let strength = if all { member.strength } else { Strength::Kept };
-        let declaration = section.abstracted(member, &over, strength)?;
-        if !matches!(declaration.definition, Definition::Vanished { .. }) {
-            kept.push((member.id, globals.next_id()));
+        for member in group {
+            let strength = if all { member.strength } else { Strength::Kept };
+            let declaration = section.abstracted(member, &over, strength)?;
+            if !matches!(declaration.definition, Definition::Vanished { .. }) {
+                kept.push((member.id, globals.next_id()));
+            }
+            let image = Image::Applied(globals.add(store, declaration), over.clone());
+            section.images.insert(member.id, image);
         }
-        section.images.insert(member.id, Image::Applied(globals.add(store, declaration), over));
     }
     Ok(kept)
 }
@@ -126,6 +138,15 @@ impl<'a> Discharge<'a> {
             value = value.map(|body| self.store.term(Kind::Lambda(name, domain, body)));
         }
         let definition = match (value, member.definition) {
+            (_, Definition::Inductive(inductive)) => {
+                let parameters = inductive.parameters + count;
+                Definition::Inductive(
+                    self.store.inductives.alloc(Inductive { parameters, ..inductive.clone() }),
+                )
+            }
+            (_, Definition::Constructor { number, parameters }) => {
+                Definition::Constructor { number, parameters: parameters + count }
+            }
             (None, _) => Definition::Assumed,
             (Some(value), Definition::Vanished { variables, .. }) => {
                 Definition::Vanished { value, variables: variables + count }

@@ -31,32 +31,77 @@ pub struct Judgement<'a> {
 /// names before it.
 #[derive(Clone, Copy)]
 pub enum Item<'a> {
-    Variable { name: Name, typ: Term<'a>, sort: Sort },
-    Constant { name: Name, value: Term<'a> },
-    Value { value: Term<'a>, typ: Value },
-    Cast { typ: Term<'a>, sort: Sort },
+    Variable {
+        name: Name,
+        typ: Term<'a>,
+        sort: Sort,
+    },
+    Constant {
+        name: Name,
+        value: Term<'a>,
+    },
+    Value {
+        value: Term<'a>,
+        typ: Value,
+    },
+    Cast {
+        typ: Term<'a>,
+        sort: Sort,
+    },
+    /// A `match` whose branches are being built: the inductive type's name, the matched term and
+    /// the motive; the head normal type of the matched term; and the sort of the result.
+    Match {
+        parts: [Term<'a>; 3],
+        typ: Value,
+        sort: Sort,
+    },
+    /// A branch being built, for the `match` at position `owner` in ENV.
+    Branch {
+        owner: usize,
+        number: u32,
+        variables: usize,
+        expected: Value,
+    },
+    /// A variable of that branch.
+    Pattern,
+    /// A function of the recursive block that starts at position `owner` and has `count` of them.
+    /// Its type is built for the bound names before the block.
+    Function {
+        owner: usize,
+        count: usize,
+        typ: Term<'a>,
+    },
+    /// A finished branch or function body.
+    Finished {
+        owner: usize,
+        number: u32,
+        term: Term<'a>,
+    },
 }
 
 /// What `consider` needs of a bound name.
-struct Bound {
-    typ: Value,
-    lev: Level,
+pub struct Bound<'a> {
+    pub name: Name,
+    pub typ: Value,
+    /// That of a constant.
+    pub value: Option<Term<'a>>,
+    pub(super) lev: Level,
     /// The values of the bound names up to this one.
     bindings: Bindings,
 }
 
 pub struct Engine<'a> {
-    store: &'a Store<'a>,
-    machine: Machine<'a>,
-    globals: Environment<'a>,
-    items: Vec<Item<'a>>,
-    /// One for each variable and constant in `items`.
-    bound: Vec<Bound>,
-    current: Judgement<'a>,
+    pub(super) store: &'a Store<'a>,
+    pub(super) machine: Machine<'a>,
+    pub(super) globals: Environment<'a>,
+    pub(super) items: Vec<Item<'a>>,
+    /// One for each item that binds a name.
+    pub(super) bound: Vec<Bound<'a>>,
+    pub(super) current: Judgement<'a>,
     prop: Term<'a>,
 }
 
-type Outcome<T = ()> = Result<T, Refusal>;
+pub(super) type Outcome<T = ()> = Result<T, Refusal>;
 
 /// The transitions of the paper.
 impl<'a> Engine<'a> {
@@ -99,10 +144,10 @@ impl<'a> Engine<'a> {
         if strength != Strength::Bound {
             return self.add_global(name, strength, level_in(sort), typ, Definition::Assumed);
         }
-        let variable = self.machine.variable(self.depth());
+
         let type_value = self.machine.delay(typ, self.bindings());
         self.items.push(Item::Variable { name, typ, sort });
-        Ok(self.bind(variable, type_value, level_in(sort)))
+        Ok(self.bind(name, None, type_value, level_in(sort)))
     }
 
     /// From Γ ⊢ M : T, Γ; x = M : T is a context.
@@ -116,9 +161,9 @@ impl<'a> Engine<'a> {
             };
             return self.add_global(name, strength, lev, typ, Definition::Defined(value));
         }
-        let meaning = self.machine.delay(value, self.bindings());
+
         self.items.push(Item::Constant { name, value });
-        Ok(self.bind(meaning, typ, lev))
+        Ok(self.bind(name, Some(value), typ, lev))
     }
 
     /// Sets Γ ⊢ N : A aside as the argument of a coming application.
@@ -132,18 +177,11 @@ impl<'a> Engine<'a> {
         let Some(&Item::Value { value: argument, typ: found }) = self.items.last() else {
             return Err(Refusal::NoStackedValue);
         };
-        let product = self.machine.head_normal(self.current.typ)?;
-        let Shape::Closure(product, bindings) = self.machine.shape(product) else {
-            return Err(Refusal::NotAFunction);
-        };
-        let Kind::Product(_, domain, codomain) = product.kind else {
-            return Err(Refusal::NotAFunction);
-        };
-        let expected = self.machine.delay(domain, bindings);
-        self.require(found, expected)?;
+        let product = self.machine.product(self.current.typ)?.ok_or(Refusal::NotAFunction)?;
+        self.require(found, product.domain)?;
         let application = self.store.term(Kind::Apply(self.val()?, argument));
         let argument = self.machine.delay(argument, self.bindings());
-        let typ = self.machine.enter(codomain, bindings, argument);
+        let typ = self.machine.codomain(product, argument);
         self.items.pop();
         self.conclude(application, typ, self.current.lev);
         Ok(())
@@ -254,7 +292,12 @@ impl<'a> Engine<'a> {
     pub fn abandon(&mut self, height: usize) {
         while self.items.len() > height {
             match self.items.last() {
-                Some(Item::Variable { .. } | Item::Constant { .. }) => self.unbind(),
+                Some(
+                    Item::Variable { .. }
+                    | Item::Constant { .. }
+                    | Item::Pattern
+                    | Item::Function { .. },
+                ) => self.unbind(),
                 _ => drop(self.items.pop()),
             }
         }
@@ -290,6 +333,11 @@ impl<'a> Engine<'a> {
 
     pub fn items(&self) -> &[Item<'a>] {
         &self.items
+    }
+
+    /// The bound names, outermost first.
+    pub fn bound(&self) -> &[Bound<'a>] {
+        &self.bound
     }
 
     /// The number of bound names.
@@ -337,7 +385,7 @@ impl<'a> Engine<'a> {
         }
     }
 
-    fn bindings(&self) -> Bindings {
+    pub(super) fn bindings(&self) -> Bindings {
         self.bound.last().map_or(Bindings::EMPTY, |bound| bound.bindings)
     }
 }
@@ -345,21 +393,31 @@ impl<'a> Engine<'a> {
 /// The steps that transitions share.
 impl<'a> Engine<'a> {
     #[inline]
-    fn conclude(&mut self, val: Term<'a>, typ: Value, lev: Level) {
+    pub(super) fn conclude(&mut self, val: Term<'a>, typ: Value, lev: Level) {
         self.current = Judgement { val, depth: self.depth(), typ, lev };
     }
 
     #[inline]
-    fn require(&mut self, found: Value, expected: Value) -> Outcome {
+    pub(super) fn require(&mut self, found: Value, expected: Value) -> Outcome {
         match self.machine.fits(found, expected, self.depth())? {
             true => Ok(()),
             false => Err(Refusal::Mismatch { expected, found }),
         }
     }
 
-    fn bind(&mut self, value: Value, typ: Value, lev: Level) -> Reference {
-        let bindings = self.machine.bind(self.bindings(), value);
-        self.bound.push(Bound { typ, lev, bindings });
+    pub(super) fn bind(
+        &mut self,
+        name: Name,
+        value: Option<Term<'a>>,
+        typ: Value,
+        lev: Level,
+    ) -> Reference {
+        let meaning = match value {
+            Some(value) => self.machine.delay(value, self.bindings()),
+            None => self.machine.variable(self.depth()),
+        };
+        let bindings = self.machine.bind(self.bindings(), meaning);
+        self.bound.push(Bound { name, typ, value, lev, bindings });
         Reference::Bound(self.depth() - 1)
     }
 
@@ -388,6 +446,6 @@ impl<'a> Engine<'a> {
 }
 
 /// The level of the inhabitants of a type in `sort`.
-fn level_in(sort: Sort) -> Level {
+pub(super) fn level_in(sort: Sort) -> Level {
     if sort == Sort::PROP { Level::Proof } else { Level::Object }
 }

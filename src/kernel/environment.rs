@@ -1,6 +1,6 @@
 //! The lasting part of ENV: global declarations and the sections that are open.
 
-use super::{Kind, Name, Store, Term};
+use super::{Inductive, Kind, Name, Store, Term};
 
 /// What a declaration is, whatever its spelling. A later declaration has a greater one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -35,6 +35,13 @@ pub enum Definition<'a> {
         value: Term<'a>,
         variables: u32,
     },
+    /// An inductive type. A block's types have consecutive identities, and its constructors follow.
+    Inductive(&'a Inductive),
+    /// The constructor of this number in its type, which has this many parameters.
+    Constructor {
+        number: u32,
+        parameters: u32,
+    },
 }
 
 /// Its terms have no loose index, and mention only earlier declarations.
@@ -52,8 +59,12 @@ impl<'a> Declaration<'a> {
     pub fn value(&self) -> Option<Term<'a>> {
         match self.definition {
             Definition::Defined(value) | Definition::Vanished { value, .. } => Some(value),
-            Definition::Assumed => None,
+            _ => None,
         }
+    }
+
+    pub fn inductive(&self) -> Option<&'a Inductive> {
+        if let Definition::Inductive(inductive) = self.definition { Some(inductive) } else { None }
     }
 
     pub fn is_variable(&self) -> bool {
@@ -98,6 +109,20 @@ impl<'a> Environment<'a> {
     pub fn get(&self, id: Id) -> Option<(&'a Declaration<'a>, Term<'a>)> {
         let entry = self.entries.get(id.0 as usize).filter(|entry| entry.alive)?;
         Some((entry.declaration, entry.term))
+    }
+
+    /// The types and constructors of the block that `member` is in, if it is in one.
+    pub fn block(&self, member: &Declaration) -> Option<&[&'a Declaration<'a>]> {
+        let mut start = 0;
+        while let Some(first) = self.living.get(start) {
+            let group = &self.living[start..]
+                [..first.inductive().map_or(1, |inductive| inductive.block_size)];
+            if group.iter().any(|other| other.id == member.id) {
+                return first.inductive().map(|_| group);
+            }
+            start += group.len();
+        }
+        None
     }
 
     pub fn checkpoint(&self) -> Checkpoint {

@@ -3,7 +3,7 @@
 //! It computes Huet's approximations: a head and its arguments, with defined names left folded
 //! until someone asks for them.
 
-use super::{Bindings, Kind, Limit, Machine, Shape, Term, Value};
+use super::{Bindings, Kind, Limit, Machine, Name, Shape, Term, Value};
 
 /// What to do on meeting a defined name at the head.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,23 +14,35 @@ pub(super) enum Mode {
 
 /// What waits for the value being computed.
 #[derive(Clone, Copy)]
-pub(super) enum Frame {
+pub(super) enum Frame<'a> {
     Argument(Value),
     /// It is the approximation of this thunk; afterwards, go on in this mode.
     Update(Value, Mode),
     /// It is the unfolding of this folded value.
     Unfolding(Value),
+    /// It is matched by this term; afterwards, go on with this mode and this value of `awaited`.
+    Match(Term<'a>, Bindings, Mode, u32),
+    /// It is the decreasing argument of this function, whose arguments lie below.
+    Recurse(Value, Mode),
+}
+
+#[derive(Clone, Copy)]
+pub struct Product<'a> {
+    pub name: Name,
+    pub domain: Value,
+    codomain: Term<'a>,
+    bindings: Bindings,
 }
 
 /// What the machine does next.
-enum State<'a> {
+pub(super) enum State<'a> {
     Evaluate(Term<'a>, Bindings),
     /// Hand a value, perhaps not yet evaluated, to the top frame.
     Return(Value),
 }
 
 impl<'a> Machine<'a> {
-    /// Reduces the head by beta and let. The result is neither a thunk nor an alias.
+    /// Reduces the head by beta, let, `match` and `fix`. The result is neither a thunk nor an alias.
     #[inline]
     pub fn approximate(&mut self, value: Value) -> Result<Value, Limit> {
         match self.shape(value) {
@@ -55,13 +67,30 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// The approximation of `function` applied to `argument`.
-    pub fn apply(&mut self, function: Value, argument: Value) -> Result<Value, Limit> {
-        self.stack.push(Frame::Argument(argument));
+    /// The approximation of `function` applied to `arguments`.
+    pub fn apply(&mut self, function: Value, arguments: &[Value]) -> Result<Value, Limit> {
+        self.stack.extend(arguments.iter().rev().map(|&argument| Frame::Argument(argument)));
         self.run(State::Return(function), Mode::Fold)
     }
 
+    /// The product that `typ` reduces to, if it does.
+    #[inline]
+    pub fn product(&mut self, typ: Value) -> Result<Option<Product<'a>>, Limit> {
+        let typ = self.head_normal(typ)?;
+        let Shape::Closure(term, bindings) = self.shape(typ) else { return Ok(None) };
+        let Kind::Product(name, domain, codomain) = term.kind else { return Ok(None) };
+        Ok(Some(Product { name, domain: self.delay(domain, bindings), codomain, bindings }))
+    }
+
+    /// The codomain of `product` at `argument`.
+    #[inline]
+    pub fn codomain(&mut self, product: Product<'a>, argument: Value) -> Value {
+        self.enter(product.codomain, product.bindings, argument)
+    }
+
     fn run(&mut self, state: State<'a>, mode: Mode) -> Result<Value, Limit> {
+        self.keep_bindings();
+        self.awaited = 0;
         // A thunk is overwritten only by a finished result, so stopping here loses only time.
         self.transitions(state, mode).inspect_err(|_| self.stack = Vec::new())
     }
@@ -69,7 +98,11 @@ impl<'a> Machine<'a> {
     fn transitions(&mut self, mut state: State<'a>, mut mode: Mode) -> Result<Value, Limit> {
         loop {
             let value = match state {
-                State::Evaluate(term, bindings) => self.evaluate(term, bindings, &mut mode)?,
+                State::Evaluate(term, bindings) => {
+                    let head = self.evaluate(term, bindings, &mut mode)?;
+                    self.free_bindings();
+                    head
+                }
                 State::Return(value) => value,
             };
             self.step()?;
@@ -116,14 +149,23 @@ impl<'a> Machine<'a> {
                     bindings = self.bind(bindings, value);
                     body
                 }
-                Kind::Lambda(_, _, body)
+                Kind::Lambda(_, _, body) | Kind::Pattern(_, body)
                     if let Some(&Frame::Argument(argument)) = self.stack.last() =>
                 {
                     self.stack.pop();
                     bindings = self.bind(bindings, argument);
                     body
                 }
-                Kind::Lambda(..) | Kind::Product(..) => {
+                Kind::Match(parts) => {
+                    let (outer, awaited) =
+                        (std::mem::replace(mode, Mode::Unfold), self.await_bindings());
+                    self.stack.push(Frame::Match(term, bindings, outer, awaited));
+                    parts[1]
+                }
+                Kind::Fix(which, _) => {
+                    return Ok(self.build(Shape::Fix(term, bindings, which), mode));
+                }
+                Kind::Lambda(..) | Kind::Product(..) | Kind::Pattern(..) => {
                     return Ok(self.build(Shape::Closure(term, bindings), mode));
                 }
             };
@@ -134,14 +176,16 @@ impl<'a> Machine<'a> {
     #[inline(always)]
     fn resume(
         &mut self,
-        frame: Frame,
+        frame: Frame<'a>,
         value: Value,
         shape: Shape<'a>,
         mode: &mut Mode,
     ) -> State<'a> {
         match frame {
             Frame::Argument(argument) => match shape {
-                Shape::Closure(term, bindings) if let Kind::Lambda(_, _, body) = term.kind => {
+                Shape::Closure(term, bindings)
+                    if let Kind::Lambda(_, _, body) | Kind::Pattern(_, body) = term.kind =>
+                {
                     State::Evaluate(body, self.bind(bindings, argument))
                 }
                 Shape::Defined(..) | Shape::Folded(..) => {
@@ -149,8 +193,20 @@ impl<'a> Machine<'a> {
 
                     State::Return(self.build(Shape::Folded(value, argument, None, !is_inner), mode))
                 }
+                Shape::Fix(..) | Shape::Partial(..) => {
+                    self.stack.push(frame);
+                    self.call(value, mode)
+                }
                 _ => State::Return(self.build(Shape::Rigid(value, argument), mode)),
             },
+            Frame::Match(term, bindings, outer, awaited) => {
+                (*mode, self.awaited) = (outer, awaited);
+                self.select_branch(term, bindings, value, mode)
+            }
+            Frame::Recurse(function, outer) => {
+                *mode = outer;
+                self.unroll(function, value, mode)
+            }
             Frame::Update(thunk, outer) => {
                 self.overwrite(thunk, Shape::Alias(value));
                 *mode = outer;
@@ -200,7 +256,7 @@ impl<'a> Machine<'a> {
 
     /// Returns a new value, built in the slot of the thunk that waits for it if there is one.
     #[inline(always)]
-    fn build(&mut self, shape: Shape<'a>, mode: &mut Mode) -> Value {
+    pub(super) fn build(&mut self, shape: Shape<'a>, mode: &mut Mode) -> Value {
         let Some(&Frame::Update(thunk, outer)) = self.stack.last() else {
             return self.allocate(shape);
         };
@@ -208,12 +264,5 @@ impl<'a> Machine<'a> {
         self.overwrite(thunk, shape);
         *mode = outer;
         thunk
-    }
-
-    #[inline(always)]
-    fn overwrite(&mut self, thunk: Value, shape: Shape<'a>) {
-        let slot = self.slot(thunk);
-        slot.shape = shape;
-        slot.identity = None;
     }
 }

@@ -18,6 +18,14 @@ enum Key {
     Lambda(Identity, Identity),
     Product(Identity, Identity),
     Let(Identity, Identity),
+    Pattern(Identity),
+    /// A list of the parts of a `match` or a `fix`: this one, after those before it.
+    Parts(Identity, Identity),
+    Match,
+    Fix(u16),
+    Decreasing(Identity, u32),
+    /// Another function of the same block.
+    Sibling(Identity, u16),
     /// A term known by its address, under these bindings and this many binders.
     Address(usize, Bindings, u32),
 }
@@ -89,13 +97,22 @@ impl<'a> Machine<'a> {
             Shape::Thunk(term, bindings) | Shape::Closure(term, bindings) => {
                 return self.identify_term(term, bindings, 0);
             }
-            Shape::Alias(target) => return self.identity(target),
+            Shape::Alias(target) | Shape::Stuck(_, target) => return self.identity(target),
+            Shape::Fix(term, bindings, which) => {
+                let block = self.identify_term(term, bindings, 0)?;
+                if matches!(term.kind, Kind::Fix(own, _) if own == which) {
+                    return Ok(block);
+                }
+                Key::Sibling(block, which)
+            }
             // Each of these has only one slot.
             Shape::Variable(_) | Shape::Constant(_) | Shape::Defined(..) => {
                 return Ok(Identities::fresh(&mut self.identities.first_uses));
             }
             Shape::Sort(sort) => Key::Sort(sort),
-            Shape::Rigid(function, argument) | Shape::Folded(function, argument, ..) => {
+            Shape::Rigid(function, argument)
+            | Shape::Partial(function, argument)
+            | Shape::Folded(function, argument, ..) => {
                 Key::Apply(self.identity(function)?, self.identity(argument)?)
             }
         };
@@ -108,7 +125,11 @@ impl<'a> Machine<'a> {
             Kind::Global(_) => true,
             Kind::Rel(index) => !matches!(
                 self.shape(self.look_up(bindings, index)),
-                Shape::Thunk(..) | Shape::Alias(_) | Shape::Closure(..)
+                Shape::Thunk(..)
+                    | Shape::Alias(_)
+                    | Shape::Closure(..)
+                    | Shape::Fix(..)
+                    | Shape::Partial(..)
             ),
             _ => false,
         }
@@ -137,6 +158,21 @@ impl<'a> Machine<'a> {
             Kind::Lambda(_, from, body) => Key::Lambda(part(from, 0)?, part(body, 1)?),
             Kind::Product(_, from, to) => Key::Product(part(from, 0)?, part(to, 1)?),
             Kind::Let(_, value, body) => Key::Let(part(value, 0)?, part(body, 1)?),
+            Kind::Pattern(_, body) => Key::Pattern(part(body, 1)?),
+            Kind::Match(_) | Kind::Fix(..) => {
+                let mut parts = Vec::new();
+                term.kind.each_child(|child, under| parts.push(part(child, under)));
+                let mut key = Key::Match;
+                if let Kind::Fix(which, functions) = term.kind {
+                    key = functions.iter().fold(Key::Fix(which), |key, function| {
+                        Key::Decreasing(self.identities.intern(key), function.decreasing)
+                    });
+                }
+                for part in parts {
+                    key = Key::Parts(self.identities.intern(key), part?);
+                }
+                key
+            }
         };
         Ok(self.identities.intern(key))
     }

@@ -6,7 +6,7 @@
 use super::conversion::Comparisons;
 use super::evaluate::Frame;
 use super::identity::{Identities, Identity};
-use super::{Declaration, Kind, Limit, Sort, Store, Term};
+use super::{Declaration, Inductive, Kind, Limit, Sort, Store, Term};
 use rustc_hash::FxHashMap;
 use std::num::NonZeroU32;
 
@@ -27,7 +27,7 @@ pub enum Shape<'a> {
     Thunk(Term<'a>, Bindings),
     /// A thunk whose approximation turned out to be another value.
     Alias(Value),
-    /// An abstraction or a product.
+    /// An abstraction, a product or a branch; or the `match` that a stuck value holds.
     Closure(Term<'a>, Bindings),
     Sort(Sort),
     Variable(u32),
@@ -35,6 +35,12 @@ pub enum Shape<'a> {
     Constant(&'a Declaration<'a>),
     /// An application that can never reduce at its head.
     Rigid(Value, Value),
+    /// The function of this number in the block of a `Fix` term.
+    Fix(Term<'a>, Bindings, u16),
+    /// A recursive function applied to arguments that do not reach its decreasing one.
+    Partial(Value, Value),
+    /// A value that is no constructor application, and the closure of the `match` on it.
+    Stuck(Value, Value),
     /// A name with a value, and its unfolding once that is known.
     Defined(&'a Declaration<'a>, Option<Value>),
     /// A defined name applied to arguments, its unfolding once that is known, and whether that is
@@ -63,13 +69,17 @@ pub struct Machine<'a> {
     pub store: &'a Store<'a>,
     slots: Vec<Slot<'a>>,
     links: Vec<Link>,
+    /// No slot points to a link from this position on, and neither does the evaluator's caller.
+    captured: usize,
+    /// No frame on the stack points to a link from this position on.
+    pub(super) awaited: u32,
     /// The one value of each variable, by level.
     variables: Vec<Value>,
     /// The one value of each declaration, by identity. An entry may be stale: see `global`.
     globals: Vec<Value>,
     /// The one thunk of each shared subterm, so that a graph is not evaluated as a tree.
     shared: FxHashMap<(usize, Bindings), Value>,
-    pub(super) stack: Vec<Frame>,
+    pub(super) stack: Vec<Frame<'a>>,
     pub(super) identities: Identities,
     pub(super) comparisons: Comparisons,
 }
@@ -84,6 +94,8 @@ impl<'a> Machine<'a> {
             store,
             slots: vec![prop(), prop()],
             links: vec![Link { value: PROP, length: 0, next: 0, jump: 0 }],
+            captured: 1,
+            awaited: 1,
             variables: Vec::new(),
             globals: Vec::new(),
             shared: FxHashMap::default(),
@@ -136,8 +148,44 @@ impl<'a> Machine<'a> {
     #[inline(always)]
     pub(super) fn allocate(&mut self, shape: Shape<'a>) -> Value {
         let handle = u32::try_from(self.slots.len()).ok().and_then(NonZeroU32::new);
+        self.note_capture(shape);
         self.slots.push(Slot { shape, identity: None, equal: None });
         Value(handle.expect("the memory limit keeps handles within 32 bits"))
+    }
+
+    /// Replaces a thunk by its approximation.
+    #[inline(always)]
+    pub(super) fn overwrite(&mut self, thunk: Value, shape: Shape<'a>) {
+        self.note_capture(shape);
+        let slot = self.slot(thunk);
+        slot.shape = shape;
+        slot.identity = None;
+    }
+
+    #[inline(always)]
+    fn note_capture(&mut self, shape: Shape) {
+        if let Shape::Thunk(..) | Shape::Closure(..) | Shape::Fix(..) = shape {
+            self.keep_bindings();
+        }
+    }
+
+    /// Keeps all the bindings made so far until the command ends.
+    #[inline(always)]
+    pub(super) fn keep_bindings(&mut self) {
+        self.captured = self.links.len();
+    }
+
+    /// Keeps them for a frame. Returns what `awaited` must be again once that is popped.
+    #[inline(always)]
+    pub(super) fn await_bindings(&mut self) -> u32 {
+        std::mem::replace(&mut self.awaited, self.links.len() as u32)
+    }
+
+    /// Frees the bindings that only the term just evaluated could reach. A loop that builds
+    /// nothing then runs in constant memory.
+    #[inline(always)]
+    pub(super) fn free_bindings(&mut self) {
+        self.links.truncate(self.captured.max(self.awaited as usize));
     }
 
     pub fn sort(&mut self, sort: Sort) -> Value {
@@ -153,7 +201,7 @@ impl<'a> Machine<'a> {
     }
 
     /// The table is never cleared, so an entry counts only if its slot holds this very declaration.
-    pub(super) fn global(&mut self, declaration: &'a Declaration<'a>) -> Value {
+    pub fn global(&mut self, declaration: &'a Declaration<'a>) -> Value {
         let index = declaration.id.0 as usize;
         if index >= self.globals.len() {
             self.globals.resize(index + 1, PROP);
@@ -179,7 +227,9 @@ impl<'a> Machine<'a> {
             Kind::Rel(index) => return self.look_up(bindings, index),
             Kind::Global(declaration) => return self.global(declaration),
             Kind::Sort(sort) => return self.sort(sort),
-            Kind::Lambda(..) | Kind::Product(..) => Shape::Closure(term, bindings),
+            Kind::Lambda(..) | Kind::Product(..) | Kind::Pattern(..) => {
+                Shape::Closure(term, bindings)
+            }
             _ => Shape::Thunk(term, bindings),
         };
         if term.is_shared() {
@@ -231,6 +281,23 @@ impl<'a> Machine<'a> {
             link = &self.links[link.next as usize];
         }
         link.value
+    }
+
+    /// The arguments of an application that cannot reduce, first to last.
+    pub fn arguments(&self, mut value: Value) -> Vec<Value> {
+        let mut arguments = Vec::new();
+        while let Shape::Rigid(function, argument) = self.shape(value) {
+            arguments.push(argument);
+            value = function;
+        }
+        arguments.reverse();
+        arguments
+    }
+
+    /// The inductive type at the head of a head normal form.
+    pub fn inductive(&self, typ: Value) -> Option<(&'a Declaration<'a>, &'a Inductive)> {
+        let Shape::Constant(declaration) = self.shape(self.head(typ).0) else { return None };
+        Some((declaration, declaration.inductive()?))
     }
 
     /// The value at the bottom of an application, and the number of its arguments.

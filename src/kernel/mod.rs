@@ -2,7 +2,7 @@
 //! the only way to build a judgement. Nothing here knows about text, and names are opaque.
 //!
 //! Read in this order: `term`, `morphism`, `machine`, `evaluate`, `conversion`, `engine`,
-//! `discharge`.
+//! `discharge`; then `inductive`.
 #![forbid(unsafe_code)]
 
 mod alike;
@@ -13,10 +13,12 @@ mod engine;
 mod environment;
 mod evaluate;
 mod identity;
+mod inductive;
 mod machine;
 mod morphism;
 mod quote;
 mod refusal;
+mod replay;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -25,7 +27,8 @@ pub use budget::{Budget, Limit, Limits};
 pub use discharge::Abstraction;
 pub use engine::{Engine, Item, Reference};
 pub use environment::{Checkpoint, Declaration, Definition, Environment, Id, Level, Strength};
+pub use inductive::Inductive;
 pub use machine::{Bindings, Machine, Shape, Value};
-pub use morphism::{instantiate, lift, visit_globals};
-pub use refusal::Refusal;
-pub use term::{Kind, Name, Sort, Store, Term};
+pub use morphism::{instantiate, lift, rewrite_loose, visit_globals};
+pub use refusal::{ArityFault, ConstructorFault, Refusal};
+pub use term::{Function, Kind, Name, Sort, Store, Term};

@@ -3,7 +3,7 @@
 //! It returns the very node it was given when nothing under it changed, and remembers what it made
 //! of each shared node, so a graph stays a graph.
 
-use super::{Budget, Declaration, Kind, Limit, Store, Term};
+use super::{Budget, Declaration, Function, Kind, Limit, Store, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Which leaves a morphism replaces.
@@ -75,6 +75,19 @@ impl<'a, Replace: FnMut(Term<'a>, u32) -> Result<Term<'a>, Limit>> Morphism<'a, 
             Kind::Lambda(name, from, body) => Kind::Lambda(name, child(from, 0)?, child(body, 1)?),
             Kind::Product(name, from, to) => Kind::Product(name, child(from, 0)?, child(to, 1)?),
             Kind::Let(name, value, body) => Kind::Let(name, child(value, 0)?, child(body, 1)?),
+            Kind::Pattern(name, body) => Kind::Pattern(name, child(body, 1)?),
+            Kind::Match(parts) => {
+                let parts = parts.iter().map(|part| child(part, 0));
+                Kind::Match(store.list(parts.collect::<Result<_, _>>()?))
+            }
+            Kind::Fix(which, functions) => {
+                let images = functions.iter().map(|function| {
+                    let (typ, body) =
+                        (child(function.typ, 0)?, child(function.body, functions.len() as u32)?);
+                    Ok(Function { typ, body, ..*function })
+                });
+                Kind::Fix(which, store.block(images.collect::<Result<_, _>>()?))
+            }
         };
         Ok(if changed { store.term(kind) } else { term })
     }

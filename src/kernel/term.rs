@@ -1,6 +1,6 @@
 //! Terms with de Bruijn indices, and the arena that holds them.
 
-use super::{Budget, Declaration, Limits};
+use super::{Budget, Declaration, Inductive, Level, Limits};
 use std::cell::{Cell, RefCell};
 use typed_arena::Arena;
 
@@ -42,6 +42,24 @@ pub enum Kind<'a> {
     Let(Name, Term<'a>, Term<'a>),
     /// Term, then type.
     Cast(Term<'a>, Term<'a>),
+    /// The inductive type's name, the matched term, the motive, and the branches in the order of
+    /// the constructors.
+    Match(&'a [Term<'a>]),
+    /// A branch is its body under one of these for each argument of its constructor.
+    Pattern(Name, Term<'a>),
+    /// One function of a recursive block, by its number.
+    Fix(u16, &'a [Function<'a>]),
+}
+
+#[derive(Clone, Copy)]
+pub struct Function<'a> {
+    pub name: Name,
+    /// The position of the parameter on which it recurses.
+    pub decreasing: u32,
+    pub level: Level,
+    pub typ: Term<'a>,
+    /// Under one binder for each function of the block, the first outermost.
+    pub body: Term<'a>,
 }
 
 pub struct Node<'a> {
@@ -85,6 +103,16 @@ impl<'a> Node<'a> {
         term
     }
 
+    /// The variables of a branch, and its body.
+    pub fn pattern(&'a self) -> (Vec<Name>, Term<'a>) {
+        let (mut names, mut body) = (Vec::new(), self);
+        while let Kind::Pattern(name, inner) = body.kind {
+            names.push(name);
+            body = inner;
+        }
+        (names, body)
+    }
+
     /// The head and its arguments, first to last.
     pub fn spine(&'a self) -> (Term<'a>, Vec<Term<'a>>) {
         let (mut term, mut arguments) = (self, Vec::new());
@@ -113,6 +141,14 @@ impl<'a> Kind<'a> {
                 visit(outer, 0);
                 visit(body, 1);
             }
+            Kind::Match(parts) => parts.iter().for_each(|part| visit(part, 0)),
+            Kind::Pattern(_, body) => visit(body, 1),
+            Kind::Fix(_, functions) => {
+                for function in functions {
+                    visit(function.typ, 0);
+                    visit(function.body, functions.len() as u32);
+                }
+            }
         }
     }
 }
@@ -120,7 +156,10 @@ impl<'a> Kind<'a> {
 /// Owns terms and declarations. A term of a longer-lived store may be used in a shorter-lived one.
 pub struct Store<'a> {
     nodes: Arena<Node<'a>>,
+    lists: Arena<Term<'a>>,
+    functions: Arena<Function<'a>>,
     pub(super) declarations: Arena<Declaration<'a>>,
+    pub(super) inductives: Arena<Inductive>,
     /// The low indices, each built once.
     indices: RefCell<Vec<Term<'a>>>,
     pub budget: Budget,
@@ -130,7 +169,10 @@ impl<'a> Store<'a> {
     pub fn new(limits: Limits) -> Self {
         Store {
             nodes: Arena::new(),
+            lists: Arena::new(),
+            functions: Arena::new(),
             declarations: Arena::new(),
+            inductives: Arena::new(),
             indices: RefCell::default(),
             budget: Budget::new(limits),
         }
@@ -147,6 +189,16 @@ impl<'a> Store<'a> {
         });
         self.budget.charge(size_of::<Node>());
         self.nodes.alloc(Node { kind, loose, size, parents: Cell::new(0) })
+    }
+
+    pub fn list(&'a self, terms: Vec<Term<'a>>) -> &'a [Term<'a>] {
+        self.budget.charge(size_of_val(&terms[..]));
+        self.lists.alloc_extend(terms)
+    }
+
+    pub fn block(&'a self, functions: Vec<Function<'a>>) -> &'a [Function<'a>] {
+        self.budget.charge(size_of_val(&functions[..]));
+        self.functions.alloc_extend(functions)
     }
 
     pub fn rel(&'a self, index: u32) -> Term<'a> {

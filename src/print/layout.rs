@@ -2,9 +2,10 @@
 //! binders not yet named.
 
 use super::expose::expose;
+use super::refold::refold;
 use super::{Mention, Printer, Reading};
 use crate::kernel::{Declaration, Kind, Name, Sort, Term};
-use crate::syntax::{Associativity, Operator};
+use crate::syntax::{Associativity, Meaning, Operator};
 use rustc_hash::FxHashMap;
 use std::ops::Range;
 
@@ -12,6 +13,8 @@ use std::ops::Range;
 pub enum Piece<'p> {
     Text(&'p str),
     Number(u32),
+    /// An infix operator.
+    Infix(&'p str),
     /// A name of the context, by level.
     Outer(u32),
     /// The name of a binder, by its number.
@@ -48,11 +51,13 @@ pub struct Binder {
 
 /// A place is given as the loosest level that may stand there without brackets. A binder has the
 /// loosest of all, since its body reaches as far right as it can.
-const WHOLE: u32 = Operator::LOOSEST;
+pub const WHOLE: u32 = Operator::LOOSEST;
 const ATOM: u32 = 0;
 
 pub struct Layout<'l, 'p, 's> {
-    printer: &'l Printer<'p, 's>,
+    pub printer: &'l Printer<'p, 's>,
+    /// A subterm that is known to be no numeral.
+    pub no_numeral: Option<Term<'s>>,
     reading: Reading,
     mark: Option<Term<'s>>,
     /// The number of context names that the term is under.
@@ -62,6 +67,8 @@ pub struct Layout<'l, 'p, 's> {
     nodes: usize,
     nesting: usize,
     elisions: usize,
+    /// Whether operators get spaces: all do, once there is an equation or a declared one.
+    pub airy: bool,
     pub pieces: Vec<Piece<'p>>,
     pub binders: Vec<Binder>,
     /// Where each global or context name is shown, which no binder may capture.
@@ -85,10 +92,12 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
             reading,
             mark,
             depth,
+            no_numeral: None,
             around: Vec::new(),
             nodes,
             nesting,
             elisions: 0,
+            airy: false,
             pieces: Vec::new(),
             binders: Vec::new(),
             free_uses: FxHashMap::default(),
@@ -106,21 +115,21 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         self.elisions > 0
     }
 
-    fn text(&mut self, text: &'p str) {
+    pub(super) fn text(&mut self, text: &'p str) {
         self.pieces.push(Piece::Text(text));
     }
 
-    fn position(&self) -> u32 {
+    pub(super) fn position(&self) -> u32 {
         self.pieces.len() as u32
     }
 
-    fn elide(&mut self) {
+    pub(super) fn elide(&mut self) {
         self.elisions += 1;
         self.text("…");
     }
 
     /// A subterm one level of nesting down. Returns the level of the form that was written.
-    fn inner(&mut self, term: Term<'s>, place: u32) -> u32 {
+    pub(super) fn inner(&mut self, term: Term<'s>, place: u32) -> u32 {
         if self.nesting == 0 && term.size() > 1 {
             self.elide();
             return 0;
@@ -132,7 +141,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         level
     }
 
-    fn term(&mut self, term: Term<'s>, place: u32) -> u32 {
+    pub(super) fn term(&mut self, term: Term<'s>, place: u32) -> u32 {
         if self.ran_out() {
             self.elide();
             return 0;
@@ -140,7 +149,12 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         self.nodes -= 1;
         let marked = self.mark.is_some_and(|mark| std::ptr::eq(mark, term));
         self.pieces.extend(marked.then_some(Piece::MarkStart));
-        let term = expose(self.printer.store, term, self.reading);
+        let mut term = expose(self.printer.store, term, self.reading);
+        if self.reading == Reading::Reduced
+            && let Some(named) = refold(self.printer.vocabulary, self.printer.store, term.head())
+        {
+            term = self.printer.store.apply(named, term.spine().1);
+        }
         let level = self.level(term);
         let bare = level <= place;
         self.pieces.extend((!bare).then_some(Piece::Text("(")));
@@ -152,7 +166,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
 
     fn level(&self, term: Term<'s>) -> u32 {
         match term.kind {
-            Kind::Lambda(..) | Kind::Product(..) | Kind::Let(..) => WHOLE,
+            Kind::Lambda(..) | Kind::Product(..) | Kind::Let(..) | Kind::Fix(..) => WHOLE,
             _ => match self.notation(term) {
                 Some(Notation::Not) => Operator::NOT,
                 Some(Notation::Equation) => Operator::EQUALS,
@@ -171,17 +185,33 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         }
         let vocabulary = self.printer.vocabulary;
         let Kind::Global(declaration) = head.kind else { return None };
-        let notation = match (vocabulary.spelling(declaration.name), arguments) {
-            ("not", 1) => Notation::Not,
-            ("eq", 3) => Notation::Equation,
-            (name, 2) => Notation::Infix(vocabulary.operators().for_name(name)?),
-            _ => return None,
-        };
-        vocabulary.is_visible(declaration).then_some(notation)
+        let name =
+            vocabulary.is_visible(declaration).then(|| vocabulary.spelling(declaration.name));
+        match (name, arguments) {
+            (Some("not"), 1) => Some(Notation::Not),
+            (Some("eq"), 3) => Some(Notation::Equation),
+            (_, 2) => {
+                vocabulary.operators().for_declaration(declaration.id.0, name).map(Notation::Infix)
+            }
+            _ => None,
+        }
+    }
+
+    /// The loosest level that needs no brackets on one `side` of `operator`.
+    fn side(&self, operator: &Operator, side: Associativity, operand: Term<'s>) -> u32 {
+        let inner = self.notation(expose(self.printer.store, operand, self.reading));
+        let chains = matches!(inner, Some(Notation::Infix(inner)) if inner.groups_with(operator));
+        operator.level - u32::from(!chains || operator.associativity != side)
     }
 
     fn form(&mut self, term: Term<'s>) {
+        if let Some(number) = self.numeral(term) {
+            return self.pieces.push(Piece::Number(number));
+        }
         match term.kind {
+            Kind::Match(parts) => self.cases(parts),
+            Kind::Fix(which, functions) => self.fix(which, functions),
+            Kind::Pattern(..) => self.elide(),
             Kind::Rel(index) => self.variable(index as usize),
             Kind::Sort(Sort::PROP) => self.text("Prop"),
             Kind::Sort(Sort(1)) => self.text("Type"),
@@ -190,8 +220,21 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
             }
             Kind::Global(declaration) => self.global(declaration),
             Kind::Apply(..) => self.application(term),
-            Kind::Lambda(name, domain, body) => self.binder(Binds::Lambda, name, domain, body),
-            Kind::Product(name, domain, body) => self.binder(Binds::Product, name, domain, body),
+            Kind::Lambda(name, domain, body) => {
+                self.binder(Binds::Lambda, name, domain, body, |layout| {
+                    _ = layout.term(body, WHOLE)
+                })
+            }
+            Kind::Product(name, domain, body) => {
+                // It may turn out to be an arrow, which a looser operator would take as its operand.
+                let is_infix = |layout: &Self| {
+                    layout.notation(expose(layout.printer.store, body, layout.reading)).is_some()
+                };
+                let place = if is_infix(self) { Operator::ARROW - 1 } else { WHOLE };
+                self.binder(Binds::Product, name, domain, body, |layout| {
+                    _ = layout.term(body, place)
+                });
+            }
             Kind::Let(name, value, body) => self.let_in(name, value, body),
             Kind::Cast(inner, typ) => {
                 self.text("(");
@@ -235,16 +278,23 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
                 self.inner(arguments[0], Operator::NOT);
             }
             Some(Notation::Equation) => {
+                self.airy = true;
                 for (sign, argument) in ["<", ">", "="].into_iter().zip(arguments) {
                     self.text(sign);
+                    let is_match = matches!(
+                        expose(self.printer.store, argument, self.reading).kind,
+                        Kind::Match(_)
+                    );
+                    self.text(if is_match { "(" } else { "" });
                     self.inner(argument, ATOM);
+                    self.text(if is_match { ")" } else { "" });
                 }
             }
             Some(Notation::Infix(operator)) => {
-                let side = |side| operator.level - u32::from(operator.associativity != side);
-                self.inner(arguments[0], side(Associativity::Left));
-                self.text(&operator.symbol);
-                self.inner(arguments[1], side(Associativity::Right));
+                self.airy |= matches!(operator.meaning, Meaning::Declared(_));
+                self.inner(arguments[0], self.side(operator, Associativity::Left, arguments[0]));
+                self.pieces.push(Piece::Infix(&operator.symbol));
+                self.inner(arguments[1], self.side(operator, Associativity::Right, arguments[1]));
             }
             None => {
                 self.text("(");
@@ -266,7 +316,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         }
     }
 
-    fn new_binder(&mut self, binds: Binds, name: Name) -> u32 {
+    pub(super) fn new_binder(&mut self, binds: Binds, name: Name) -> u32 {
         let (scope, uses, twin) = (0..0, Vec::new(), None);
         self.binders.push(Binder {
             name,
@@ -280,24 +330,34 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         self.binders.len() as u32 - 1
     }
 
-    /// Lays out what `binder` is in scope for.
-    fn under(&mut self, binder: u32, body: impl FnOnce(&mut Self)) {
-        let (start, elisions) = (self.position(), self.elisions);
-        self.pieces.push(Piece::Enter(binder));
-        self.around.push(binder);
+    /// Lays out what `binders` are in scope for.
+    pub(super) fn under_all(&mut self, binders: &[u32], body: impl FnOnce(&mut Self)) {
+        let (start, elisions, outside) = (self.position(), self.elisions, self.around.len());
+        self.pieces.extend(binders.iter().copied().map(Piece::Enter));
+        self.around.extend(binders);
         body(self);
-        self.around.pop();
-        self.binders[binder as usize].scope = start..self.position();
-        self.binders[binder as usize].maybe_used = self.elisions > elisions;
+        self.around.truncate(outside);
+        for &binder in binders {
+            self.binders[binder as usize].scope = start..self.position();
+            self.binders[binder as usize].maybe_used = self.elisions > elisions;
+        }
     }
 
-    fn binder(&mut self, binds: Binds, name: Name, domain: Term<'s>, body: Term<'s>) {
+    /// `inside` lays out `body`.
+    pub(super) fn binder(
+        &mut self,
+        binds: Binds,
+        name: Name,
+        domain: Term<'s>,
+        body: Term<'s>,
+        inside: impl FnOnce(&mut Self),
+    ) {
         let binder = self.new_binder(binds, name);
         self.pieces.push(Piece::Open(binder));
         self.binders[binder as usize].loose_domain = self.inner(domain, WHOLE) >= Operator::ARROW;
         self.pieces.push(Piece::Middle(binder));
         let first = self.pieces.len() + 1;
-        self.under(binder, |layout| _ = layout.term(body, WHOLE));
+        self.under_all(&[binder], inside);
         if let Piece::Open(next) = self.pieces[first]
             && let Kind::Lambda(_, next_domain, _) | Kind::Product(_, next_domain, _) = body.kind
             && self.binders[next as usize].binds == binds
@@ -319,7 +379,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         self.text(" := ");
         self.inner(value, WHOLE);
         self.text(" in ");
-        self.under(binder, |layout| _ = layout.term(body, WHOLE));
+        self.under_all(&[binder], |layout| _ = layout.term(body, WHOLE));
     }
 }
 

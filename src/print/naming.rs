@@ -11,11 +11,12 @@ use std::ops::Range;
 pub fn render(printer: &Printer, mut layout: Layout) -> Printed {
     let names = choose_names(printer, &layout);
     let (mut text, mut mark) = (String::new(), None::<Range<usize>>);
-    let mut pieces = layout.pieces.iter();
+    let (mut pieces, space) = (layout.pieces.iter(), if layout.airy { " " } else { "" });
     while let Some(&piece) = pieces.next() {
         let binder = |number: u32| &layout.binders[number as usize];
         match piece {
-            Piece::Text(piece) => append(&mut text, piece),
+            Piece::Text(piece) => text.push_str(piece),
+            Piece::Infix(symbol) => text.extend([space, symbol, space]),
             Piece::Number(number) => text.push_str(&number.to_string()),
             Piece::Outer(level) => text.push_str(printer.bound_name(level)),
             Piece::Bound(number) => text.push_str(&names[number as usize]),
@@ -23,7 +24,12 @@ pub fn render(printer: &Printer, mut layout: Layout) -> Printed {
                 text.extend(binder(number).loose_domain.then_some('('));
             }
             Piece::Middle(number) if is_arrow(binder(number)) => {
-                text.push_str(if binder(number).loose_domain { ")->" } else { "->" });
+                text.extend([
+                    if binder(number).loose_domain { ")" } else { "" },
+                    space,
+                    "->",
+                    space,
+                ]);
             }
             Piece::Open(mut number) => {
                 text.push(if binder(number).binds == Binds::Lambda { '[' } else { '(' });
@@ -48,14 +54,6 @@ pub fn render(printer: &Printer, mut layout: Layout) -> Printed {
     mentions.sort_unstable();
     mentions.dedup();
     Printed { text, mark, elided: layout.elided(), mentions }
-}
-
-/// Keeps the `<` of an equation from joining the operator before it.
-fn append(text: &mut String, piece: &str) {
-    if piece == "<" && text.ends_with(['>', '\\', '/']) {
-        text.push(' ');
-    }
-    text.push_str(piece);
 }
 
 fn is_arrow(binder: &Binder) -> bool {

@@ -8,17 +8,21 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::ops::Range;
 
 /// What the names and operators mean at the place where the text will be read.
-pub trait Vocabulary {
+pub trait Vocabulary<'s> {
     fn spelling(&self, name: Name) -> &str;
-    /// Whether its name still refers to this declaration.
-    fn is_visible(&self, declaration: &Declaration) -> bool;
+    fn declaration(&self, name: Name) -> Option<&'s Declaration<'s>>;
     fn operators(&self) -> &Operators;
+
+    /// Whether its name still refers to this declaration.
+    fn is_visible(&self, declaration: &Declaration) -> bool {
+        self.declaration(declaration.name).is_some_and(|visible| visible.id == declaration.id)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reading {
     Verbatim,
-    /// With redexes, lets and casts reduced, as suits a type that the engine computed.
+    /// With redexes, lets and casts reduced and recursive functions named, as suits a type that the engine computed.
     Reduced,
 }
 
@@ -47,7 +51,7 @@ pub struct Printed {
 }
 
 pub struct Printer<'p, 's> {
-    pub(super) vocabulary: &'p dyn Vocabulary,
+    pub(super) vocabulary: &'p dyn Vocabulary<'s>,
     pub(super) store: &'s Store<'s>,
     /// A different spelling for each bound name around the term, outermost first.
     pub(super) context: Vec<String>,
@@ -60,7 +64,7 @@ impl<'p, 's> Printer<'p, 's> {
 
     /// `store` takes what has to be computed on the way. Of two names in `context` that are spelled
     /// alike, the inner one keeps the spelling.
-    pub fn new(vocabulary: &'p dyn Vocabulary, store: &'s Store<'s>, context: &[Name]) -> Self {
+    pub fn new(vocabulary: &'p dyn Vocabulary<'s>, store: &'s Store<'s>, context: &[Name]) -> Self {
         let spellings = context.iter().map(|&name| vocabulary.spelling(name));
         let mut context: Vec<String> = spellings.map(str::to_owned).collect();
         let written: FxHashSet<String> = context.iter().cloned().collect();

@@ -56,7 +56,7 @@ pub fn parse<'t>(
 
 impl<'t> Reader<'t> {
     /// Runs `read` unless there has been an error, and records its own.
-    fn attempt<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Option<T> {
+    pub(super) fn attempt<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Option<T> {
         if self.error.is_some() {
             return None;
         }
@@ -77,7 +77,7 @@ impl<'t> Reader<'t> {
     }
 
     /// A command that lacks only its full stop is reported, but stays whole.
-    fn full_stop(&mut self) -> Read<()> {
+    pub(super) fn full_stop(&mut self) -> Read<()> {
         let last = self.last;
         if self.take(CLOSE) && self.take(Rule::stop) {
             return Ok(());
@@ -101,6 +101,8 @@ impl<'t> Reader<'t> {
             Rule::definition => self.definition(matches!(keyword, "Name" | "Let")),
             Rule::assumption => self.assumption(!matches!(keyword, "Axiom" | "Parameter")),
             Rule::mention => self.mention(keyword),
+            Rule::inductive | Rule::record | Rule::fixpoint => Ok(self.block(rule)),
+            Rule::infix => self.infix_declaration(),
             _ => Ok(match keyword {
                 "Check" => Action::Query(Query::Check(self.last_part())),
                 "Eval" => Action::Query(Query::Eval(self.last_part())),
@@ -164,7 +166,7 @@ impl<'t> Reader<'t> {
     }
 
     /// `body` inside the binders of `parameters`.
-    fn under(
+    pub(super) fn under(
         &self,
         parameters: &[(Span, &'t Binder<'t>)],
         form: fn(&'t Binder<'t>, &'t Expression<'t>) -> Form<'t>,

@@ -2,7 +2,7 @@
 
 use super::reader::{Read, Reader};
 use super::tokens::{CLOSE, Rule};
-use super::{Associativity, Binder, Expression, Form, Operator, Span};
+use super::{Associativity, Binder, Expression, Form, Meaning, Operator, Span};
 
 /// The symbol that ends the expression being read, where it is not inside brackets.
 #[derive(Clone, Copy, PartialEq)]
@@ -40,14 +40,25 @@ impl<'t> Reader<'t> {
             let level = operator.level - u32::from(operator.associativity != Associativity::Right);
             let right =
                 stacker::maybe_grow(256 << 10, 8 << 20, || self.operation(level, previous, until))?;
-            let form = if operator.is_arrow() {
-                Form::Arrow(self.several([left, right]))
-            } else {
-                Form::Apply(self.several([notation(&operator.name, symbol), left, right]))
-            };
+            let form = self.infix(operator, symbol, [left, right]);
             left = self.spanned(start, form);
         }
         Ok(left)
+    }
+
+    #[inline(never)]
+    fn infix(
+        &self,
+        operator: &Operator,
+        span: Span,
+        [left, right]: [Expression<'t>; 2],
+    ) -> Form<'t> {
+        let form = match operator.meaning {
+            Meaning::Arrow => return Form::Arrow(self.several([left, right])),
+            Meaning::Name(name) => Form::Notation(name),
+            Meaning::Declared(number) => Form::Operator(number),
+        };
+        Form::Apply(self.several([Expression { form, span }, left, right]))
     }
 
     #[inline]
@@ -68,6 +79,9 @@ impl<'t> Reader<'t> {
             Rule::round => self.bracketed()?,
             Rule::square => Form::Lambda(self.binder("`]`")?, self.body(until)?),
             Rule::let_in => self.let_in(until)?,
+            Rule::cases => self.cases()?,
+            Rule::fix => self.fix(until)?,
+            Rule::numeral => Form::Numeral(self.number()?),
             Rule::not => {
                 self.advance();
                 let negated = self.operation(Operator::NOT, None, until)?;
@@ -170,9 +184,8 @@ impl<'t> Reader<'t> {
     #[inline]
     pub fn at_operand(&self) -> bool {
         match self.next.rule {
-            Rule::name | Rule::round | Rule::square | Rule::let_in | Rule::not | Rule::numeral => {
-                true
-            }
+            Rule::name | Rule::round | Rule::square | Rule::not | Rule::numeral => true,
+            Rule::let_in | Rule::cases | Rule::fix => true,
             CLOSE => false,
             _ => self.symbols().starts_with('<'),
         }
@@ -239,16 +252,9 @@ impl<'t> Reader<'t> {
         match self.next.rule {
             Rule::name => self.word(),
             Rule::round if !self.at_product() => self.operand(Until::Nothing),
-            _ => Err(self.unexpected("a name or a term in brackets")),
+            Rule::numeral => self.operand(Until::Nothing),
+            _ => Err(self.unexpected("a name, a numeral or a term in brackets")),
         }
-    }
-}
-
-impl Operator {
-    /// Whether `a self b next c` needs no brackets.
-    fn groups_with(&self, next: &Operator) -> bool {
-        self.level != next.level
-            || self.associativity == next.associativity && self.associativity != Associativity::None
     }
 }
 

@@ -9,6 +9,7 @@ const COMMANDS: &[&str] = &[
     "Variable", "Variables", "Hypothesis", "Hypotheses", "Axiom", "Parameter", "Proposition",
     "Definition", "Name", "Global", "Let", "Theorem", "Lemma", "Statement", "Proof", "Section",
     "End", "Require", "Check", "Eval", "Print", "Assumptions", "Fail", "Type",
+    "Inductive", "Record", "Fixpoint", "Infix",
 ];
 
 /// Commands of other systems, and what to write here.
@@ -19,6 +20,9 @@ const FOREIGN_COMMANDS: &[(&[&str], &str)] = &[
     (&["#check"], "write `Check M.`"),
     (&["def", "abbrev"], "write `Definition name := M.`"),
     (&["Example", "example", "Corollary", "Fact", "Remark"], "write `Theorem name : P. Proof M.`"),
+    (&["inductive", "data", "Variant"], "write `Inductive name : Type := c : T | d : U.`"),
+    (&["structure", "Structure"], "write `Record name : Type := make { field : T }.`"),
+    (&["Notation", "notation", "infixl", "infixr"], "write `Infix \"+\" plus 50 left.`"),
     (&["Import", "import", "From"], "write `Require name.`"),
     (&["--", "/-", "//", "/*", "%"], "a comment is written `(* like this *)`"),
 ];
@@ -55,8 +59,11 @@ impl<'t> Reader<'t> {
         if token.rule == CLOSE && self.open.len() <= 1 {
             token = self.peek(1);
         }
-        if token.rule == CLOSE && self.open.last().is_some_and(|open| open.rule == Rule::let_in) {
-            token.span.start -= 1;
+        // A closing word is known by its last byte.
+        match self.open.last().filter(|_| token.rule == CLOSE).map(|open| open.rule) {
+            Some(Rule::let_in | Rule::fix) => token.span.start -= 1,
+            Some(Rule::cases) => token.span.start -= 2,
+            _ => {}
         }
         let start = token.span.start as usize;
         let rest = &self.source.text[start..];
@@ -64,7 +71,7 @@ impl<'t> Reader<'t> {
         let length = match token.rule {
             Rule::symbols | Rule::cast | Rule::assign => token.span.range().len(),
             _ if rest.starts_with(is_word) => rest.find(|c| !is_word(c)).unwrap_or(rest.len()),
-            _ if ["(*", ":=", "::"].iter().any(|sign| rest.starts_with(sign)) => 2,
+            _ if ["(*", ":=", "::", "=>"].iter().any(|sign| rest.starts_with(sign)) => 2,
             _ => rest.chars().next().map_or(0, char::len_utf8),
         };
         (Span::new(start, start + length), &rest[..length])
@@ -97,8 +104,10 @@ impl<'t> Reader<'t> {
     /// For a whole expression that something other than `expected` follows.
     pub fn unexpected_after_expression(&self, expected: &str) -> Box<Diagnostic> {
         let (span, text) = self.found();
-        let bracket =
-            self.open.last().filter(|open| matches!(open.rule, Rule::round | Rule::square));
+        let bracket = self
+            .open
+            .last()
+            .filter(|open| matches!(open.rule, Rule::round | Rule::square | Rule::cases));
         let closes = matches!(text, "" | "." | ")" | "]") && !expected.contains('>');
         if let Some(bracket) = bracket.filter(|_| closes) {
             let (opener, at) =
@@ -115,6 +124,7 @@ impl<'t> Reader<'t> {
             ")" | "]" if self.open.len() <= 1 => {
                 return self.mistake(format!("this `{text}` closes nothing"), span, "one too many");
             }
+            _ if self.at_pattern() => "a branch starts with `|`".to_owned(),
             "=" => "an equation names its type: `<A>x=y`".to_owned(),
             "::" if in_round => {
                 "an application in a cast has its own brackets: `((f x) :: T)`".to_owned()
@@ -128,12 +138,19 @@ impl<'t> Reader<'t> {
                 return self.mistake(
                     format!("unknown operator `{}`", clipped(text)),
                     span,
-                    "not declared",
+                    "not declared with `Infix`",
                 );
             }
             _ => return self.unexpected(expected),
         };
         Box::new(self.unexpected(expected).note(format!("help: {help}")))
+    }
+
+    /// Whether names and `=>` come next, in a `match`.
+    fn at_pattern(&self) -> bool {
+        let names = (0..).take_while(|&distance| self.peek(distance).rule == Rule::name).count();
+        self.open.last().is_some_and(|open| open.rule == Rule::cases)
+            && self.text(self.peek(names).span) == "=>"
     }
 
     fn unbracketed_application(&self, expected: &str) -> Box<Diagnostic> {

@@ -4,6 +4,7 @@ mod command;
 mod diagnostic;
 mod encoding;
 mod expression;
+mod inductive;
 mod mistakes;
 mod operators;
 mod read_ahead;
@@ -15,8 +16,11 @@ mod tree;
 pub use command::{Parsed, parse};
 pub use diagnostic::{Diagnostic, Label, count};
 pub use encoding::{LoadError, printable};
-pub use operators::{Associativity, Operator, Operators};
+pub use operators::{Associativity, Meaning, Operator, Operators};
 pub use read_ahead::Chunks;
 pub use source::{Source, Span};
 pub use tokens::{Tokens, is_name, tokenize};
-pub use tree::{Action, Binder, Command, Expression, Form, Query, Tree, Word};
+pub use tree::{
+    Action, Binder, Branch, Command, Expression, Family, Form, Function, Header, Match, Query,
+    Tree, Word,
+};

@@ -95,7 +95,23 @@ fn run_grammar(text: &str, start: usize) -> Option<Tokens> {
 
 fn is_leaf(rule: Rule) -> bool {
     use Rule::*;
-    !matches!(rule, theorem | definition | assumption | mention | query | round | square | let_in)
+    !matches!(
+        rule,
+        theorem
+            | definition
+            | assumption
+            | mention
+            | query
+            | inductive
+            | record
+            | fixpoint
+            | infix
+            | round
+            | square
+            | let_in
+            | cases
+            | fix
+    )
 }
 
 fn split_names(text: &str, mut start: usize, end: usize, list: &mut Vec<Token>) {
@@ -138,4 +154,9 @@ fn first_too_deep(text: &str, start: usize) -> Option<usize> {
 pub fn is_name(text: &str) -> bool {
     let whole = Grammar::parse(Rule::name, text).is_ok_and(|pairs| pairs.as_str() == text);
     whole && !super::reader::RESERVED.contains(&text)
+}
+
+/// Whether `text` is one run of symbols.
+pub fn is_operator(text: &str) -> bool {
+    Grammar::parse(Rule::symbols, text).is_ok_and(|pairs| pairs.as_str() == text)
 }

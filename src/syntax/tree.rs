@@ -1,6 +1,7 @@
 //! Commands and expressions as they were written, with their places.
 
-use super::Span;
+use super::{Associativity, Span};
+use std::cell::OnceCell;
 use typed_arena::Arena;
 
 /// Owns the tree of one command, so that dropping a deep one does not recurse.
@@ -9,6 +10,10 @@ pub struct Tree<'t> {
     pub(super) expressions: Arena<Expression<'t>>,
     pub(super) words: Arena<Word<'t>>,
     pub(super) binders: Arena<Binder<'t>>,
+    /// Made on first use, since most commands need none.
+    pub(super) matches: OnceCell<Arena<Match<'t>>>,
+    pub(super) functions: OnceCell<Arena<Function<'t>>>,
+    pub(super) families: OnceCell<Arena<Family<'t>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -35,6 +40,12 @@ pub enum Form<'t> {
     Name(&'t str),
     /// The global name behind a notation, which no bound variable captures.
     Notation(&'t str),
+    /// The declaration behind a declared operator, by the number in its table entry.
+    Operator(u32),
+    /// One too large for this number is the largest one.
+    Numeral(u64),
+    Match(&'t Match<'t>),
+    Fix(&'t Function<'t>),
     Prop,
     /// A level too large for this number is the largest one.
     Type(u32),
@@ -51,6 +62,39 @@ pub enum Form<'t> {
     Invalid,
 }
 
+pub struct Match<'t> {
+    pub matched: Expression<'t>,
+    pub motive: Expression<'t>,
+    pub branches: Vec<Branch<'t>>,
+}
+
+pub struct Branch<'t> {
+    pub constructor: Word<'t>,
+    pub variables: Vec<Word<'t>>,
+    pub body: Expression<'t>,
+}
+
+/// `name [parameters] : type`.
+pub struct Header<'t> {
+    pub name: Word<'t>,
+    pub parameters: Vec<Word<'t>>,
+    /// A product over the parameters.
+    pub typ: Expression<'t>,
+}
+
+/// A recursive function. Its body is under its parameters.
+pub struct Function<'t> {
+    pub header: Header<'t>,
+    pub body: Expression<'t>,
+}
+
+/// An inductive type with its constructors, or a record with its fields. Their types are under the
+/// parameters.
+pub struct Family<'t> {
+    pub header: Header<'t>,
+    pub members: Vec<(Word<'t>, Expression<'t>)>,
+}
+
 impl<'t> Expression<'t> {
     /// Calls `visit` on each expression directly inside this one.
     pub fn each_part(&self, mut visit: impl FnMut(&'t Expression<'t>)) {
@@ -63,7 +107,16 @@ impl<'t> Expression<'t> {
                 visit(&binder.typ);
                 visit(body);
             }
-            Form::Name(_) | Form::Notation(_) | Form::Prop | Form::Type(_) | Form::Invalid => {}
+            Form::Match(cases) => {
+                [&cases.matched, &cases.motive]
+                    .into_iter()
+                    .chain(cases.branches.iter().map(|branch| &branch.body))
+                    .for_each(visit);
+            }
+            Form::Fix(function) => {
+                [&function.header.typ, &function.body].into_iter().for_each(visit)
+            }
+            _ => {}
         }
     }
 }
@@ -105,6 +158,20 @@ pub enum Action<'t> {
     End(Word<'t>),
     Require(Word<'t>),
     Query(Query<'t>),
+    Inductive(&'t [Family<'t>]),
+    Record {
+        family: &'t Family<'t>,
+        constructor: Word<'t>,
+    },
+    Fixpoint(&'t [Function<'t>]),
+    Infix {
+        symbol: Word<'t>,
+        name: Word<'t>,
+        level: u32,
+        associativity: Associativity,
+    },
+    /// A declaration of these names that could not be read.
+    Unreadable(&'t [Word<'t>]),
 }
 
 #[derive(Clone, Copy)]

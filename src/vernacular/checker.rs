@@ -1,11 +1,11 @@
 //! Runs a script, command by command.
 
-use super::construct::BoundNames;
+use super::construct::{BoundNames, Call};
 use super::event::{Checked, Failure};
 use super::require::Modules;
 use super::{Event, Scope, Speech, Summary};
 use crate::kernel::{Checkpoint, Engine, Limits, Store};
-use crate::print::Names;
+use crate::print::{Names, export_coq};
 use crate::syntax::{self, Chunks, Command, Diagnostic, Parsed, Source, Span, Tree};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -52,6 +52,8 @@ pub struct Checker<'a> {
     /// What the command has to tell, if it stands.
     pub(super) events: Vec<Event>,
     pub(super) summary: Summary,
+    /// Once a `fix` has been met, what might be an unguarded call.
+    pub(super) calls: Option<Vec<Call<'a>>>,
     /// Set under `Fail`, where no error will be read.
     pub(super) quiet: bool,
 }
@@ -78,6 +80,7 @@ impl<'a> Checker<'a> {
             command: Span::default(),
             events: Vec::new(),
             summary: Summary::default(),
+            calls: None,
             quiet: false,
         };
         if checker.settings.prelude {
@@ -100,6 +103,19 @@ impl<'a> Checker<'a> {
             self.scope.incomplete = false;
         }
         summary
+    }
+
+    /// Everything that has been declared or required, as a file for Coq.
+    pub fn export_coq(&mut self) -> Result<String, Diagnostic> {
+        self.start_afresh();
+        export_coq(self.engine.globals().living(), &self.names, &self.engine.store().budget)
+            .map_err(|_| {
+                let error = Diagnostic::error(
+                    "limit",
+                    "the export is too large for the limits of one command",
+                );
+                error.note("help: `--max-steps` and `--max-memory` raise them")
+            })
     }
 
     pub(super) fn run_file(&mut self, source: &Arc<Source>, report: &mut dyn FnMut(Event)) {
@@ -165,6 +181,7 @@ impl<'a> Checker<'a> {
     pub(super) fn start_afresh(&mut self) {
         self.engine.reset();
         self.bound.truncate(0);
+        self.calls = None;
         let limits = if self.modules.in_library() { Limits::DEFAULT } else { self.settings.limits };
         self.engine.store().budget.refill(limits);
     }
@@ -212,7 +229,7 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn speech(&self) -> Speech<'_, 'a> {
-        Speech { names: &self.names, scope: &self.scope }
+        Speech { names: &self.names, scope: &self.scope, globals: self.engine.globals() }
     }
 
     pub(super) fn error(

@@ -1,11 +1,12 @@
 //! The commands that declare a name.
 
 use super::Checker;
-use super::event::Checked;
+use super::event::{Checked, Failure};
 use super::explain::Site;
 use super::scope::Binding;
 use crate::kernel::{Id, Name, Reference, Sort, Strength};
-use crate::syntax::{Action, Binder, Expression, Span, Word};
+use crate::syntax::{Action, Binder, Expression, Meaning, Operator, Span, Word};
+use rustc_hash::FxHashMap;
 
 pub fn strength(local: bool) -> Strength {
     if local { Strength::Local } else { Strength::Kept }
@@ -42,6 +43,29 @@ impl<'a> Checker<'a> {
             Action::End(name) => self.end(name),
             Action::Require(name) => self.require(name),
             Action::Query(ref query) => self.query(query),
+            Action::Inductive(families) => self.inductive(families),
+            Action::Record { family, constructor } => self.record(family, constructor),
+            Action::Fixpoint(functions) => self.fixpoint(functions),
+            Action::Infix { symbol, name, level, associativity } => {
+                self.check_outside_sections("Infix")?;
+                if self.scope.operators.get(symbol.text).is_some_and(|known| !known.imported) {
+                    let message = format!("the operator `{}` is already declared", symbol.text);
+                    return Err(self
+                        .error("name", message, symbol.span, "declared again here")
+                        .into());
+                }
+                let (symbol, meaning) =
+                    (symbol.text.to_owned(), Meaning::Declared(self.global(name)?.0));
+                self.scope.bind_operator(Operator {
+                    symbol,
+                    meaning,
+                    level,
+                    associativity,
+                    imported: false,
+                });
+                Ok(())
+            }
+            Action::Unreadable(_) => Err(Failure::skipped()),
         }
     }
 
@@ -89,6 +113,24 @@ impl<'a> Checker<'a> {
     pub(super) fn bind(&mut self, name: Name, span: Span, id: Option<Id>, local: bool) {
         let source = self.source.clone();
         self.scope.bind(name, Binding { id, source, span, depth: 0, local, imported: false });
+    }
+
+    /// For the kept names that one command declares.
+    pub(super) fn check_all_free(&self, words: &[Word]) -> Checked {
+        words.iter().try_for_each(|&word| self.check_free(word, false))?;
+        self.check_distinct(words, "is already declared")
+    }
+
+    pub(super) fn check_distinct(&self, words: &[Word], fault: &str) -> Checked {
+        let mut seen = FxHashMap::default();
+        for word in words.iter().filter(|word| word.text != "_") {
+            if let Some(first) = seen.insert(word.text, word.span) {
+                let error =
+                    self.error("name", format!("`{}` {fault}", word.text), word.span, "again here");
+                return Err(error.at(&self.source, first, "first here").into());
+            }
+        }
+        Ok(())
     }
 
     /// A name may hide an imported one and, if it is local, one from outside its section.

@@ -3,8 +3,17 @@
 use super::Checker;
 use super::event::{Checked, Failure};
 use super::explain::Site;
-use crate::kernel::{Id, Name, Reference, Refusal, Strength};
+use super::recovery::FAILED_OPERATOR;
+use crate::kernel::{Id, Name, Reference, Refusal, Strength, Term};
 use crate::syntax::{Binder, Expression, Form, Span, Word};
+
+/// An application or a bare variable, and where it was written. The guard knows only the term.
+pub struct Call<'a> {
+    pub term: Term<'a>,
+    pub span: Span,
+    /// That of a variable.
+    pub level: Option<u32>,
+}
 
 /// What the bound names around an expression refer to.
 #[derive(Default)]
@@ -58,7 +67,11 @@ impl<'a> Checker<'a> {
                     expression.span,
                 )?),
             };
-            return self.consider(reference);
+            self.consider(reference)?;
+            if let (Some(_), Reference::Bound(level)) = (&self.calls, reference) {
+                self.note_call(expression.span, Some(level));
+            }
+            return Ok(());
         }
         self.engine.store().budget.deeper(|| self.construct_compound(expression))
     }
@@ -78,7 +91,12 @@ impl<'a> Checker<'a> {
                 let outcome = self.engine.universe(level);
                 self.check_step(outcome, Site::Universe(level, expression.span))
             }
-            Form::Apply(parts) => self.application(parts),
+            Form::Apply(parts) => self.application(parts, expression.span),
+            Form::Operator(FAILED_OPERATOR) => Err(Failure::skipped()),
+            Form::Operator(id) => self.consider(Reference::Global(Id(id))),
+            Form::Numeral(number) => self.numeral(number, expression.span),
+            Form::Match(cases) => self.cases(cases, expression.span),
+            Form::Fix(function) => self.fix(std::slice::from_ref(function)),
             Form::Lambda(binder, body) => {
                 self.under(binder, body)?;
                 binder.names.iter().try_for_each(|_| {
@@ -136,12 +154,15 @@ impl<'a> Checker<'a> {
     /// Assumes the names of `binder`. Its type is built once and stays in VAL.
     pub(super) fn assume_bound(&mut self, binder: &Binder) -> Checked {
         self.construct(&binder.typ)?;
-        for word in binder.names {
-            let name = self.names.intern(word.text);
-            let outcome = self.engine.assume(name, Strength::Bound);
-            let reference = self.check_step(outcome, Site::Type(binder.typ.span))?;
-            self.bound.push(name, reference);
-        }
+        binder.names.iter().try_for_each(|word| self.assume_name(word, Site::Type(binder.typ.span)))
+    }
+
+    /// Binds a variable whose type is in VAL.
+    pub(super) fn assume_name(&mut self, word: &Word, site: Site) -> Checked {
+        let name = self.names.intern(word.text);
+        let outcome = self.engine.assume(name, Strength::Bound);
+        let reference = self.check_step(outcome, site)?;
+        self.bound.push(name, reference);
         Ok(())
     }
 
@@ -158,6 +179,7 @@ impl<'a> Checker<'a> {
         self.check_step(outcome, Site::Type(body.span))
     }
 
+    #[inline(never)]
     fn let_in(&mut self, word: &Word, value: &Expression, body: &Expression) -> Checked {
         let (name, outside) = (self.names.intern(word.text), self.bound.len());
         self.construct(value)?;
@@ -183,8 +205,21 @@ impl<'a> Checker<'a> {
         self.check_step(outcome, Site::Cast(term, stated))
     }
 
-    fn application(&mut self, parts: &[Expression]) -> Checked {
-        self.apply(parts).map_err(|failure| self.hint_at_brackets(failure, parts))
+    fn application(&mut self, parts: &[Expression], span: Span) -> Checked {
+        self.apply(parts).map_err(|failure| self.hint_at_brackets(failure, parts))?;
+        if let Some(calls) = &mut self.calls {
+            // The head was built last, and is not a bare variable after all.
+            calls.pop_if(|head| head.span == parts[0].span);
+            self.note_call(span, None);
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn note_call(&mut self, span: Span, level: Option<u32>) {
+        if let (Some(calls), Ok(term)) = (&mut self.calls, self.engine.val()) {
+            calls.push(Call { term, span, level });
+        }
     }
 
     /// The engine wants the last argument stacked first.

@@ -7,7 +7,20 @@ macro_rules! library {
 }
 
 /// Names and texts.
-pub const FILES: &[(&str, &str)] = library!["prelude", "logic", "classical", "relations", "church"];
+pub const FILES: &[(&str, &str)] = library![
+    "prelude",
+    "logic",
+    "classical",
+    "relations",
+    "church",
+    "bool",
+    "datatypes",
+    "nat",
+    "list",
+    "identity",
+    "wellfounded",
+    "closures"
+];
 
 pub fn file(name: &str) -> Option<(&'static str, &'static str)> {
     FILES.iter().copied().find(|file| file.0 == name)
@@ -17,8 +30,15 @@ pub fn file(name: &str) -> Option<(&'static str, &'static str)> {
 pub fn file_that_declares(name: &str) -> Option<&'static str> {
     let declares = |line: &str| {
         let mut words = line.split_whitespace();
-        matches!(words.next(), Some("Definition" | "Theorem" | "Axiom"))
-            && words.next() == Some(name)
+        match words.next() {
+            Some("Inductive" | "Record") => {
+                words.next() == Some(name)
+                    || line.contains(&format!(" {name} : "))
+                    || line.contains(&format!(" {name} {{"))
+            }
+            Some("Definition" | "Theorem" | "Axiom" | "Fixpoint") => words.next() == Some(name),
+            _ => false,
+        }
     };
     FILES.iter().find(|(_, text)| text.lines().any(declares)).map(|file| file.0)
 }

@@ -1,14 +1,19 @@
 //! Scripts: names and their scopes, `Require`, and each command compiled to engine transitions.
 
+mod builder;
 mod checker;
 mod commands;
 mod construct;
+mod eliminators;
 mod event;
 mod explain;
+mod explain_inductive;
+mod inductive;
 mod library;
+mod mismatch;
 mod queries;
 mod recovery;
-mod replay;
+mod recursion;
 mod require;
 mod scope;
 mod sections;

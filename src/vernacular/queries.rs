@@ -4,7 +4,7 @@ use super::event::Checked;
 use super::explain::Site;
 use super::summary::{closure, is_assumption};
 use super::{Checker, Event, Output};
-use crate::kernel::{Declaration, Level, Name, Refusal, Store, Strength, Term};
+use crate::kernel::{Declaration, Definition, Kind, Level, Name, Refusal, Store, Strength, Term};
 use crate::print::{Length, Printer, Reading, normal_form};
 use crate::syntax::{Diagnostic, Query, Word};
 use serde_json::json;
@@ -28,10 +28,9 @@ impl<'a> Checker<'a> {
             }
             Query::Eval(expression) => {
                 self.construct(expression)?;
-                let outcome = self
-                    .engine
-                    .val()
-                    .and_then(|term| normal_form(&scratch, term).map_err(Refusal::Limit));
+                let outcome = self.engine.val().and_then(|term| {
+                    normal_form(&self.speech(), &scratch, term).map_err(Refusal::Limit)
+                });
                 let value = self.check_step(outcome, Site::Command)?;
                 let value = self.text(&scratch, value, Reading::Verbatim);
                 self.output("eval", value.clone(), vec![("value", json!(value))]);
@@ -52,7 +51,10 @@ impl<'a> Checker<'a> {
     }
 
     /// A whole term, or a warning and a part of it.
-    fn text<'s>(&mut self, scratch: &'s Store<'s>, term: Term<'s>, reading: Reading) -> String {
+    fn text<'s>(&mut self, scratch: &'s Store<'s>, term: Term<'s>, reading: Reading) -> String
+    where
+        'a: 's,
+    {
         if !self.is_heard() {
             return String::new();
         }
@@ -78,11 +80,16 @@ impl<'a> Checker<'a> {
     }
 
     /// Shows a declaration as a command that would make it.
-    fn print<'s>(&mut self, scratch: &'s Store<'s>, declaration: &'s Declaration<'s>) {
+    fn print<'s>(&mut self, scratch: &'s Store<'s>, declaration: &'s Declaration<'s>)
+    where
+        'a: 's,
+    {
         let typ = self.text(scratch, declaration.typ, Reading::Reduced);
+        let block = self.block_text(scratch, declaration);
         let value = declaration.value().map(|value| self.text(scratch, value, Reading::Verbatim));
         let (keyword, name) = (keyword(declaration), self.names.spelling(declaration.name));
         let text = match &value {
+            _ if let Some(block) = block => block,
             None => format!("{keyword} {name} : {typ}."),
             Some(value) if declaration.level == Level::Proof => {
                 format!("{keyword} {name} : {typ}.\nProof {value}.")
@@ -96,7 +103,55 @@ impl<'a> Checker<'a> {
         );
     }
 
-    fn assumptions<'s>(&mut self, scratch: &'s Store<'s>, declaration: &'s Declaration<'s>) {
+    /// The `Inductive` command of a type or a constructor, or the `Fixpoint` of a recursive function.
+    fn block_text<'s>(
+        &mut self,
+        scratch: &'s Store<'s>,
+        declaration: &'s Declaration<'s>,
+    ) -> Option<String>
+    where
+        'a: 's,
+    {
+        if let Some(Kind::Fix(which, functions)) = declaration.value().map(|value| value.kind) {
+            let text = self.text(scratch, declaration.value()?, Reading::Verbatim);
+            let text = if functions.len() > 1 { text.rsplit_once(" for ")?.0 } else { &text };
+            let text = text
+                .strip_prefix("fix ")
+                .filter(|_| functions[usize::from(which)].name == declaration.name)?;
+            return Some(format!("Fixpoint {text}."));
+        }
+        let block = self.engine.globals().block(declaration)?;
+        let (speech, mut text) = (self.speech(), String::new());
+        let types = block.iter().map_while(|member| Some((member, member.inductive()?)));
+        let mut constructors = block[types.clone().count()..].iter();
+        for (member, inductive) in types {
+            let (names, domains, arity) = parameters(member.typ, inductive.parameters);
+            let printer = Printer::new(&speech, scratch, &names);
+            let shown = |term, depth| {
+                printer.print_at(term, depth, Reading::Verbatim, Length::Full, None).text
+            };
+            let binders = (0..).zip(domains).map(|(level, domain)| {
+                format!("[{}:{}]", printer.bound_name(level), shown(domain, level))
+            });
+            let (keyword, binders) =
+                (if text.is_empty() { "Inductive" } else { "\nwith" }, binders.collect::<String>());
+            let head = format!("{keyword} {} {binders}", self.names.spelling(member.name));
+            text += &format!("{} : {} :=", head.trim_end(), shown(arity, inductive.parameters));
+            for constructor in constructors.by_ref().take(inductive.constructors.len()) {
+                let typ = shown(
+                    parameters(constructor.typ, inductive.parameters).2,
+                    inductive.parameters,
+                );
+                text += &format!("\n  | {} : {typ}", self.names.spelling(constructor.name));
+            }
+        }
+        Some(text + if block.len() == 1 { " ." } else { "." })
+    }
+
+    fn assumptions<'s>(&mut self, scratch: &'s Store<'s>, declaration: &'s Declaration<'s>)
+    where
+        'a: 's,
+    {
         let name = self.names.spelling(declaration.name).to_owned();
         let (mut text, mut listed) = (format!("{name} rests on"), Vec::new());
         for assumption in closure([declaration]).into_iter().filter(|used| is_assumption(used)) {
@@ -147,10 +202,25 @@ impl<'a> Checker<'a> {
     }
 }
 
+/// The names and the types of the first `count` binders of a product, and the rest of it.
+fn parameters<'s>(mut typ: Term<'s>, count: u32) -> (Vec<Name>, Vec<Term<'s>>, Term<'s>) {
+    let (mut names, mut domains) = (Vec::new(), Vec::new());
+    while let Kind::Product(name, domain, rest) = typ.kind
+        && names.len() < count as usize
+    {
+        names.push(name);
+        domains.push(domain);
+        typ = rest;
+    }
+    (names, domains, typ)
+}
+
 fn keyword(declaration: &Declaration) -> &'static str {
     let (local, proof) =
         (declaration.strength == Strength::Local, declaration.level == Level::Proof);
     match (declaration.value().is_some(), local, proof) {
+        _ if let Definition::Inductive(_) = declaration.definition => "Inductive",
+        _ if let Definition::Constructor { .. } = declaration.definition => "Constructor",
         (false, false, _) => "Axiom",
         (false, true, false) => "Variable",
         (false, true, true) => "Hypothesis",

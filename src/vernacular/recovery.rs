@@ -7,10 +7,12 @@
 use super::Checker;
 use super::event::Checked;
 use super::explain::Site;
-use super::replay::replay;
 use super::scope::{Statement, Theorem};
 use crate::kernel::{Name, Reference, Strength};
-use crate::syntax::{Action, Expression, Form, Word};
+use crate::syntax::{Action, Expression, Family, Form, Meaning, Operator, Word};
+
+/// Stands for the declaration of an operator whose `Infix` failed.
+pub const FAILED_OPERATOR: u32 = u32::MAX;
 
 impl<'a> Checker<'a> {
     pub(super) fn recover(&mut self, action: &Action) {
@@ -44,6 +46,40 @@ impl<'a> Checker<'a> {
                 );
             }
             Action::Require(_) => self.scope.incomplete = true,
+            Action::Inductive(families) => {
+                families.iter().for_each(|family| self.give_up_family(family))
+            }
+            Action::Record { family, constructor } => {
+                self.give_up_family(family);
+                self.stand_in(constructor, false, None);
+            }
+            Action::Fixpoint(functions) => {
+                for function in functions {
+                    self.stand_in(
+                        function.header.name,
+                        false,
+                        Some((&function.header.typ, &function.body)),
+                    );
+                    self.start_afresh();
+                }
+            }
+            Action::Unreadable(words) => {
+                words.iter().for_each(|&word| self.stand_in(word, false, None))
+            }
+            // The operator still has to parse.
+            Action::Infix { symbol, level, associativity, .. }
+                if self.scope.operators.get(symbol.text).is_none() =>
+            {
+                let (symbol, meaning) =
+                    (symbol.text.to_owned(), Meaning::Declared(FAILED_OPERATOR));
+                self.scope.bind_operator(Operator {
+                    symbol,
+                    meaning,
+                    level,
+                    associativity,
+                    imported: true,
+                });
+            }
             _ => {}
         }
         self.events.truncate(events);
@@ -62,13 +98,21 @@ impl<'a> Checker<'a> {
         self.bind(name, word.span, id, local);
     }
 
+    fn give_up_family(&mut self, family: &Family) {
+        let word = family.header.name;
+        for suffix in ["", "_ind", "_rec"] {
+            self.stand_in(Word { text: &format!("{}{suffix}", word.text), ..word }, false, None);
+        }
+        family.members.iter().for_each(|member| self.stand_in(member.0, false, None));
+    }
+
     fn give_up_proof(&mut self, proof: &Expression) {
         let (snapshot, depth) = (self.snapshot(), self.scope.sections().len() - 1);
         if let Some(Statement::Given(statement, _)) = self.open_statement() {
             let name = self.scope.sections()[depth].name;
             let assumed = self.assume_unproved(name, proof, |checker| {
                 // It has no loose index, so it can be built under any bound names.
-                let outcome = replay(&mut checker.engine, statement);
+                let outcome = checker.engine.replay(statement);
                 checker.check_step(outcome, Site::Command)
             });
             if assumed.and_then(|_| self.close_theorem(true)).is_ok() {

@@ -4,7 +4,7 @@ use super::event::{Checked, Failure};
 use super::scope::Binding;
 use super::{Checker, Event, Scope, Summary, library};
 use crate::kernel::Name;
-use crate::syntax::{Diagnostic, Source, Word, printable};
+use crate::syntax::{Diagnostic, Operator, Source, Word, printable};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -16,9 +16,10 @@ enum Key {
     Library(&'static str),
 }
 
-/// The names that a file declares or requires.
+/// What a file declares or requires.
 struct Module {
     names: Vec<(Name, Binding)>,
+    operators: Vec<Operator>,
 }
 
 #[derive(Default)]
@@ -75,33 +76,32 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn require(&mut self, word: Word) -> Checked {
-        if let Some(section) = self.scope.sections().last() {
-            let error =
-                self.error("require", "`Require` must stand outside sections", self.command, "");
-            return Err(error.at(&section.source, section.span, "this is still open").into());
-        }
+        self.check_outside_sections("Require")?;
         let module = self.module(word)?;
         for (name, binding) in &module.names {
             if let Some(own) = self.scope.get(*name).filter(|own| !own.imported) {
-                let message = format!(
-                    "`{}` brings `{}`, which is already declared",
-                    word.text,
-                    self.names.spelling(*name)
-                );
-                let error = self.error("name", message, word.span, "").at(
-                    &own.source,
-                    own.span,
-                    "first declared here",
-                );
-                return Err(error
-                    .note(
-                        "help: move the `Require` up; a later declaration may hide what it brings",
-                    )
-                    .into());
+                let error = self.brings_declared(word, self.names.spelling(*name));
+                return Err(error.at(&own.source, own.span, "first declared here").into());
             }
             self.scope.bind(*name, binding.clone());
         }
+        for operator in &module.operators {
+            if self.scope.operators.get(&operator.symbol).is_some_and(|own| !own.imported) {
+                return Err(self.brings_declared(word, &operator.symbol).into());
+            }
+            self.scope.bind_operator(operator.clone());
+        }
         Ok(())
+    }
+
+    fn brings_declared(&self, file: Word, name: &str) -> Diagnostic {
+        let error = self.error(
+            "name",
+            format!("`{}` brings `{name}`, which is already declared", file.text),
+            file.span,
+            "",
+        );
+        error.note("help: move the `Require` up; a later declaration may hide what it brings")
     }
 
     fn module(&mut self, word: Word) -> Checked<Rc<Module>> {
@@ -207,7 +207,17 @@ impl<'a> Checker<'a> {
         let imported = |(name, binding): (Name, &Binding)| {
             (name, Binding { imported: true, ..binding.clone() })
         };
-        (Module { names: scope.all().filter(is_new).map(imported).collect() }, diagnostics)
+        let operators = scope
+            .operators
+            .declared()
+            .map(|operator| Operator { imported: true, ..operator.clone() });
+        (
+            Module {
+                names: scope.all().filter(is_new).map(imported).collect(),
+                operators: operators.collect(),
+            },
+            diagnostics,
+        )
     }
 }
 

@@ -1,8 +1,8 @@
 //! What the names of one file mean. Every change is journaled, so a command can be undone.
 
-use crate::kernel::{Declaration, Id, Name, Term};
+use crate::kernel::{Declaration, Environment, Id, Name, Term};
 use crate::print::{Names, Vocabulary};
-use crate::syntax::{Operators, Source, Span};
+use crate::syntax::{Operator, Operators, Source, Span};
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -47,6 +47,7 @@ pub enum Statement<'a> {
 #[derive(Clone)]
 enum Change<'a> {
     Bound(Name, Option<Binding>),
+    Operators(Operators),
     Joined,
     Opened,
     Stated,
@@ -103,6 +104,11 @@ impl<'a> Scope<'a> {
         self.set(name, Some(Binding { depth: self.sections.len(), ..binding }));
     }
 
+    pub fn bind_operator(&mut self, operator: Operator) {
+        let extended = self.operators.with(operator);
+        self.journal.push(Change::Operators(std::mem::replace(&mut self.operators, extended)));
+    }
+
     pub fn open(&mut self, section: Section<'a>) {
         self.sections.push(section);
         self.journal.push(Change::Opened);
@@ -147,6 +153,7 @@ impl<'a> Scope<'a> {
             match change {
                 Change::Bound(name, binding) => self.bindings[name.0 as usize] = binding,
                 Change::Joined => _ = self.sections.last_mut().map(|section| section.members.pop()),
+                Change::Operators(operators) => self.operators = operators,
                 Change::Opened => _ = self.sections.pop(),
                 Change::Stated => self.set_statement(Statement::Awaited),
                 Change::Closed(section) => self.sections.push(*section),
@@ -159,15 +166,16 @@ impl<'a> Scope<'a> {
 pub struct Speech<'v, 'a> {
     pub names: &'v Names,
     pub scope: &'v Scope<'a>,
+    pub globals: &'v Environment<'a>,
 }
 
-impl Vocabulary for Speech<'_, '_> {
+impl<'s, 'a: 's> Vocabulary<'s> for Speech<'_, 'a> {
     fn spelling(&self, name: Name) -> &str {
         self.names.spelling(name)
     }
 
-    fn is_visible(&self, declaration: &Declaration) -> bool {
-        self.scope.get(declaration.name).is_some_and(|binding| binding.id == Some(declaration.id))
+    fn declaration(&self, name: Name) -> Option<&'s Declaration<'s>> {
+        Some(self.globals.get(self.scope.get(name)?.id?)?.0)
     }
 
     fn operators(&self) -> &Operators {

@@ -4,7 +4,6 @@ use super::Checker;
 use super::commands::strength;
 use super::event::{Checked, Failure};
 use super::explain::Site;
-use super::replay::replay;
 use super::scope::{Section, Statement, Theorem};
 use crate::kernel::{Abstraction, Name, Reference};
 use crate::syntax::{Action, Diagnostic, Expression, Word};
@@ -29,6 +28,17 @@ impl<'a> Checker<'a> {
         let message = "only local definitions and lemmas may come between `Statement` and `Proof`";
         let error = self.error("scope", message, self.command, "not allowed here");
         Err(error.at(&section.source, section.span, "this theorem awaits its proof").into())
+    }
+
+    pub(super) fn check_outside_sections(&self, keyword: &str) -> Checked {
+        let Some(section) = self.scope.sections().last() else { return Ok(()) };
+        let error = self.error(
+            "scope",
+            format!("`{keyword}` must stand outside sections"),
+            self.command,
+            "",
+        );
+        Err(error.at(&section.source, section.span, "this is still open").into())
     }
 
     pub(super) fn open_section(&mut self, word: Word, theorem: Option<Theorem<'a>>) -> Checked {
@@ -108,7 +118,7 @@ impl<'a> Checker<'a> {
             Statement::Awaited => return Err(self.misplaced("this theorem has no `Statement` yet")),
             Statement::Failed => return Err(Failure::skipped()),
         };
-        let outcome = replay(&mut self.engine, statement).and_then(|()| self.engine.stack_cast());
+        let outcome = self.engine.replay(statement).and_then(|()| self.engine.stack_cast());
         self.check_step(outcome, Site::Command)?;
         self.construct_cast(proof, Some(span))?;
         let outcome = self.engine.declare(name, strength(theorem.local));

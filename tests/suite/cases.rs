@@ -29,3 +29,8 @@ fn run_folder(folder: &str) {
 fn core() {
     run_folder("tests/cases/core");
 }
+
+#[test]
+fn inductive() {
+    run_folder("tests/cases/inductive");
+}

@@ -90,3 +90,12 @@ fn a_term_too_large_to_show_is_elided_with_a_warning() {
     );
     assert!(!report.diagnostics()[0].is_error());
 }
+
+#[test]
+fn matches_nest_and_compute_deeply() {
+    let nested = nest("match ", 50_000, "0", " return [_:nat]nat with O => 1 | S _ => 0 end");
+    assert_eq!(
+        accepted(&format!("Require nat. Eval {nested}. Eval 500000 + 500000 - 1.")),
+        ["0", "999999"]
+    );
+}

@@ -6,13 +6,15 @@ use proptest::prelude::*;
 
 /// All of these are propositions wherever they stand, so binders may hide them freely.
 const NAMES: [&str; 4] = ["x", "y", "x0", "Proof"];
-const CONTEXT: &str = "Variables x,y,x0,Proof : Prop. Variable F : (Prop->Prop)->Prop->Prop.";
+const CONTEXT: &str = "Variables x,y,x0,Proof : Prop. Variable F : (Prop->Prop)->Prop->Prop.
+    Inductive t : Type := leaf : t | node : Prop->t->Prop->t. Variable v : t. Variables G,H,J,K : Prop->Prop->Prop.
+    Infix \"+\" G 80 left. Infix \"<\" H 75 right. Infix \">>\" J 150 none. Infix \"-\" K 0 left.";
 
 /// Fully bracketed propositions in every form.
 fn proposition() -> impl Strategy<Value = String> {
     let name = || prop::sample::select(&NAMES[..]);
     name().prop_map(str::to_owned).prop_recursive(5, 40, 2, move |inner| {
-        (0..13, name(), name(), inner.clone(), inner).prop_map(|(form, x, y, a, b)| match form {
+        (0..20usize, name(), name(), inner.clone(), inner).prop_map(|(form, x, y, a, b)| match form {
             0 => format!("({a}->{b})"),
             1 => format!("(and {a} {b})"),
             2 => format!("(or {a} {b})"),
@@ -25,6 +27,10 @@ fn proposition() -> impl Strategy<Value = String> {
             9 => format!("(let {x} = {a} in {b})"),
             10 => format!("(let {x} : Prop = {a} in {b})"),
             11 => format!("(F ([{x}:Prop]{a}) {b})"),
+            12..16 => format!("({} {a} {b})", ["G", "H", "J", "K"][form - 12]),
+            16 => format!("match v return [_:t]Prop with leaf => {a} | node {x} _ _ => {b} end"),
+            17 => format!("match (node {a} v {y}) return [_:t]Prop with leaf => {y} | node _ _ {x} => {b} end"),
+            18 => format!("(fix f [{x}:Prop][w:t] : Prop := match w return [_:t]Prop with leaf => {a} | node {y} r _ => (f {b} r) end {y} v)"),
             _ => format!("({a} :: Prop)"),
         })
     })

@@ -82,3 +82,60 @@ fn a_refused_script_leaves_a_session_as_it_was() {
     assert!(session.check("fourth", "Theorem bad True Proof d.").is_accepted());
     assert_eq!(session.check_file("missing.vern").diagnostics()[0].code(), "file");
 }
+
+#[test]
+fn numerals_operators_and_stuck_calls_are_shown_by_name() {
+    let script = "Require list. Variable n : nat. Variable l : (list nat).
+        Eval 2 + n + n * (3 - 1). Eval (map nat nat (plus 1) (cons nat 1 l)).
+        Section s. Variable A : Prop.
+        Fixpoint ev [n:nat] : Prop := match n return [_:nat]Prop with O => A | S p => (od p) end
+        with od [n:nat] : Prop := match n return [_:nat]Prop with O => ~A | S p => (ev p) end.
+        End s. Eval (ev (([P:Prop]P) n <= 0) 3 + n). Print list. Print plus.";
+    let shown = accepted(script);
+    insta::assert_snapshot!(shown.join("\n"), @r"
+    (S (S (n + n * 2)))
+    (cons nat 2 (map nat nat ([m:nat](S m)) l))
+    (od (n <= 0) n)
+    Inductive list [A:Type] : Type :=
+      | nil : (list A)
+      | cons : A->(list A)->(list A).
+    Fixpoint plus [n,m:nat] : nat := match n return [_:nat]nat with O => m | S p => (S (plus p m)) end.
+    ");
+}
+
+#[test]
+fn an_operator_keeps_its_declaration_and_is_hidden_like_a_name() {
+    let shown = accepted(
+        "Require nat. Definition plus I. Eval 1 + 1. Fail Fail Infix \"+\" mult 50 left. Eval 1 + 1.
+        Infix \"+\" mult 50 left. Eval 1 + 1. Section s. Fail Infix \"++\" mult 50 left. End s.",
+    );
+    assert_eq!(shown, ["2", "2", "1"]);
+}
+
+#[test]
+fn a_parameter_type_does_not_see_the_names_being_declared() {
+    accepted(
+        "Require nat. Inductive nat [n:nat] : Type := c : (nat n). Fixpoint unit [u:unit][n:(nat 0)] : Prop := True.",
+    );
+}
+
+#[test]
+fn a_mutual_block_finds_its_parameters_together() {
+    let script = "Require nat. Variable k : nat.
+        Fixpoint f [a,b:nat] : nat := match b return [_:nat]nat with O => a | S p => (g p (S a)) end
+        with g [a,b:nat] : nat := match a return [_:nat]nat with O => b | S p => (f (S b) p) end. Eval (f k 3).";
+    assert_eq!(accepted(script), ["(S (S (S k)))"]);
+}
+
+#[test]
+fn a_refused_script_is_not_exported() {
+    let run = crate::support::run(&["export", "--coq", "-"], "Theorem t False Proof I.");
+    assert_eq!((run.status, run.stdout.as_str()), (1, ""));
+    let run = crate::support::run(
+        &["export", "--coq", "--no-prelude", "-"],
+        "Definition fun [A:Type(3)]A->A. Check fun.",
+    );
+    assert!(run.stdout.ends_with(
+        "Definition fun_ : Type@{u3} -> Type@{u3} :=\n  fun (A : Type@{u3}) => A -> A.\n"
+    ));
+}
