@@ -75,7 +75,10 @@ impl Engine<'_> {
             self.close_function()?;
         }
         self.close_fix(
-            &functions.iter().map(|function| function.decreasing + 1).collect::<Vec<_>>(),
+            &functions
+                .iter()
+                .map(|function| function.decreasing..function.decreasing + 1)
+                .collect::<Vec<_>>(),
         )?;
         self.select_function(which)
     }

@@ -186,7 +186,11 @@ impl<'t> Reader<'t> {
 
     fn mention(&mut self, keyword: &str) -> Read<Action<'t>> {
         let (span, name): (Span, Word) = (self.last, self.name()?);
-        self.attempt(Self::full_stop);
+        // With more words after it, the name may not be the one that was meant.
+        match keyword {
+            "Require" | "Print" | "Assumptions" => self.full_stop()?,
+            _ => _ = self.attempt(Self::full_stop),
+        }
         let variable = |form| {
             let names = std::slice::from_ref(self.tree.words.alloc(name));
             Action::Assume { binder: Binder { names, typ: Expression { form, span } }, local: true }

@@ -232,7 +232,10 @@ impl<'t> Reader<'t> {
             return Ok(Form::Apply(self.several([notation("eq", equals), typ, first, second])));
         }
         if !is_name || self.next.rule != Rule::round {
-            return Err(self.unexpected("the rest of `<A>x=y` or of `<A>f(x,y)`"));
+            let help = "help: each side of an equation is a name, a numeral or in brackets; an inequation is `~<A>x=y`";
+            return Err(Box::new(
+                self.unexpected("the rest of `<A>x=y` or of `<A>f(x,y)`").note(help),
+            ));
         }
         let base = self.parts.len();
         self.parts.extend([first, typ]);

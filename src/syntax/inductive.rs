@@ -23,11 +23,13 @@ impl<'t> Reader<'t> {
         let (mut branches, mut more) =
             (Vec::new(), self.take(Rule::bar) || self.next.rule != CLOSE);
         while more {
-            let (constructor, mut variables) = (self.name()?, Vec::new());
+            let help = "help: a pattern is one constructor, such as `O`, and a name for each argument, with no brackets";
+            let (constructor, mut variables) =
+                (self.name().map_err(|error| error.note(help))?, Vec::new());
             while self.next.rule == Rule::name {
                 variables.push(self.binder_name()?);
             }
-            let help = "help: a pattern is one constructor and a name for each argument; nest matches to go deeper";
+
             self.expect(Rule::leads_to, "`=>`").map_err(|error| error.note(help))?;
             branches.push(Branch {
                 constructor,
@@ -67,7 +69,7 @@ impl<'t> Reader<'t> {
         while self.next.rule == Rule::square {
             binders.push((self.next.span, self.binder("`]`")?));
         }
-        let help = "help: parameters stand in square brackets and the type follows, as in `list [A:Type] : Type`";
+        let help = "help: parameters stand in square brackets and the type follows, as in `name [x:A] : T`";
         self.expect(Rule::colon, "`:` and a type").map_err(|error| error.note(help))?;
         let typ = self.expression(Until::Nothing)?;
         let parameters = binders.iter().flat_map(|(_, binder)| binder.names).copied().collect();
@@ -113,7 +115,7 @@ impl<'t> Reader<'t> {
         let (mut members, mut more) = (Vec::new(), self.next.rule == Rule::name);
         while more {
             let name = self.new_name(declared)?;
-            let help = "help: each constructor or field is given with its whole type, as in `S : nat->nat`";
+            let help = "help: each constructor or field is given on its own with its whole type, as in `name : A->B`";
             self.expect(Rule::colon, "`:` and a type").map_err(|error| error.note(help))?;
             members.push((name, self.expression(Until::Nothing)?));
             more = self.take(separator) && self.next.rule != Rule::close_brace;

@@ -31,6 +31,7 @@ const FOREIGN_COMMANDS: &[(&[&str], &str)] = &[
 const FOREIGN_BINDERS: &[(&[&str], &str)] = &[
     (&["forall", "∀", "Π"], "a product is written `(x:A)B`, for \"for all x of type A, B\""),
     (&["fun", "λ"], "a function is written `[x:A]M`"),
+    (&["if"], "a choice is written `match b return [_:bool]T with true => M | false => N end`"),
     (&["exists", "∃"], "an existential is written `(Ex A [x:A]P)`"),
 ];
 
@@ -38,14 +39,17 @@ const PARAMETERS: &str = "parameters stand in square brackets: `Definition f [x:
 
 impl<'t> Reader<'t> {
     pub fn missing_term(&self) -> Box<Diagnostic> {
-        let error = self.unexpected("a term");
-        let after_bracket = self.text(self.last) == ")" && matches!(self.found().1, ":" | ":=");
-        match self.open[0].rule {
-            Rule::definition if after_bracket => {
-                Box::new(error.note(format!("help: {PARAMETERS}")))
+        let after_binder = matches!(self.text(self.last), ")" | "]");
+        let help = match (self.open[0].rule, self.found().1) {
+            _ if !after_binder => return self.unexpected("a term"),
+            (Rule::definition, ":" | ":=") => PARAMETERS,
+            (Rule::theorem, ":") => "a theorem takes no parameters: write `Theorem name : (x:A)P.`",
+            _ if self.text(self.last) == ")" => {
+                "`(x:A)` starts a product, which needs a body; a cast is `(M :: T)`"
             }
-            _ => error,
-        }
+            _ => return self.unexpected("a term"),
+        };
+        Box::new(self.unexpected("a term").note(format!("help: {help}")))
     }
 
     pub fn mistake(&self, message: impl Into<String>, span: Span, label: &str) -> Box<Diagnostic> {
@@ -124,6 +128,19 @@ impl<'t> Reader<'t> {
             ")" | "]" if self.open.len() <= 1 => {
                 return self.mistake(format!("this `{text}` closes nothing"), span, "one too many");
             }
+            ">" if self.operators.get("<").is_some() => {
+                "`<` is an operator here, so an equation needs its own brackets: `(<A>x=y)`"
+                    .to_owned()
+            }
+            _ if self.text(self.last) == "Type"
+                && self
+                    .text(self.peek(usize::from(text == "(")).span)
+                    .starts_with(|c: char| c.is_ascii_digit()) =>
+            {
+                "a level is written with no space: `Type(2)`".to_owned()
+            }
+            _ if self.text(self.last) == "Import" => "write `Require name.`".to_owned(),
+            _ if self.text(self.last) == "Assumptions" => "write `Assumptions name.`".to_owned(),
             _ if self.at_pattern() => "a branch starts with `|`".to_owned(),
             "=" => "an equation names its type: `<A>x=y`".to_owned(),
             "::" if in_round => {
@@ -202,7 +219,7 @@ impl<'t> Reader<'t> {
     /// The error for a command that the next command or the end of the file follows at once.
     pub fn missing_full_stop(&mut self) -> Option<Box<Diagnostic>> {
         let (span, text) = self.found();
-        if !text.is_empty() && !COMMANDS.contains(&text) {
+        if !text.is_empty() && text != "Qed" && !COMMANDS.contains(&text) {
             return None;
         }
         self.resume = Some(span.start as usize);
@@ -220,6 +237,12 @@ impl<'t> Reader<'t> {
                 self.last.after(),
                 "expected `.` before `Proof`",
             )),
+            "." if self.source.text[span.end as usize..].trim_start().starts_with("Proof") => {
+                Ok(Box::new(
+                    self.mistake("a full stop before `Proof` needs a `:` after the name", span, "")
+                        .note(help),
+                ))
+            }
             "." => Ok(Box::new(
                 self.mistake("this theorem has no proof", span, "expected `Proof`").note(help),
             )),
@@ -289,7 +312,7 @@ impl<'t> Reader<'t> {
         match foreign {
             Some((span, text, help)) if error.message != "missing full stop" => {
                 let error =
-                    self.mistake(format!("`{text}` is not how to bind a variable here"), span, "");
+                    self.mistake(format!("`{text}` is not part of the vernacular"), span, "");
                 Box::new(error.note(format!("help: {help}")))
             }
             _ => error,

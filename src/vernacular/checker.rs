@@ -6,7 +6,7 @@ use super::require::Modules;
 use super::{Event, Scope, Speech, Summary};
 use crate::kernel::{Checkpoint, Engine, Limits, Store};
 use crate::print::{Names, export_coq};
-use crate::syntax::{self, Chunks, Command, Diagnostic, Parsed, Source, Span, Tree};
+use crate::syntax::{self, Action, Chunks, Command, Diagnostic, Parsed, Source, Span, Tree};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -101,6 +101,7 @@ impl<'a> Checker<'a> {
         if summary.errors > 0 {
             self.restore(before);
             self.scope.incomplete = false;
+            self.scope.doubtful.clear();
         }
         summary
     }
@@ -140,19 +141,24 @@ impl<'a> Checker<'a> {
                 let operators = self.scope.operators.clone();
                 let parsed = syntax::parse(source, &tokens, &operators, &tree);
                 resumptions += usize::from(parsed.end < tokens.end);
+                let from = start;
                 start = if resumptions > MOST_RESUMPTIONS {
                     parsed.end.max(tokens.end)
                 } else {
                     parsed.end
                 };
-                self.run_parsed(parsed);
+                self.run_parsed(parsed, &source.text[from..start]);
                 self.events.drain(..).for_each(&mut *report);
                 report(Event::Progress(start));
             }
         });
     }
 
-    fn run_parsed(&mut self, Parsed { command, error, .. }: Parsed) {
+    fn run_parsed(&mut self, Parsed { command, error, .. }: Parsed, text: &str) {
+        let is_lost = |command: &Command| {
+            matches!(command.action, Action::Unreadable(_) | Action::Assume { .. })
+        };
+        let doubtful = error.is_some() && command.as_ref().is_none_or(is_lost);
         if let Some(command) = command.filter(|command| command.fails == 0 || error.is_none()) {
             self.command = command.span;
             let snapshot = self.snapshot();
@@ -167,7 +173,17 @@ impl<'a> Checker<'a> {
                 }
             }
         }
-        self.tell(error.map(|error| *error));
+        if doubtful {
+            let words =
+                text.split(|letter: char| !letter.is_alphanumeric() && !"_'".contains(letter));
+            self.scope.doubtful.extend(words.map(Box::from));
+        }
+        // The operator may be one of a file that could not be required.
+        let is_real = |error: &Diagnostic| {
+            !(self.scope.incomplete && error.message.starts_with("unknown operator"))
+        };
+        let error = error.map(|error| *error).filter(is_real);
+        self.tell(error);
     }
 
     fn attempt(&mut self, command: &Command) -> Checked {

@@ -50,7 +50,7 @@ impl Checker<'_> {
                     cases.matched.span,
                     "cannot be matched",
                 );
-                self.with_type(error, "its type is")
+                self.with_type(error, "its type is").note("help: a proof of one of the prelude's connectives is used by applying it, or by `or_ind` and the like")
             }
             (Refusal::Elimination, Site::Motive(cases, declaration)) => {
                 let message = format!(

@@ -62,6 +62,10 @@ impl<'a> Checker<'a> {
         else {
             return located(term.span, "").note("the types are too large to show");
         };
+        let (pair_kinds, is_argument) = (
+            (expected.kind, found.kind),
+            reason.as_ref().is_some_and(|reason| reason.1.contains("argument")),
+        );
         let mut contrast = Contrast::new(&scratch);
         self.engine.bound().iter().for_each(|bound| contrast.bind(bound.name, bound.value));
         let blame = self.blame(&mut contrast, parameters, term, [expected, found]);
@@ -69,7 +73,12 @@ impl<'a> Checker<'a> {
         let printer = Printer::new(&speech, &scratch, &contrast.context);
         let (notes, mut mentions) = self.contrast(&scratch, &mut contrast, blame.pair);
         mentions.extend(variable.map(|level| Mention::Bound(level as u32)));
-        let error = notes.into_iter().fold(located(blame.span, blame.label), Diagnostic::note);
+        let wants_type =
+            matches!(pair_kinds, (Kind::Sort(_), kind) if !matches!(kind, Kind::Sort(_)));
+        let help = (wants_type && is_argument)
+            .then(|| "help: a type argument may be missing before this one".to_owned());
+        let error =
+            notes.into_iter().chain(help).fold(located(blame.span, blame.label), Diagnostic::note);
         self.with_variables(error, &scratch, &printer, &blame.entered, mentions)
     }
 
@@ -200,7 +209,7 @@ impl<'a> Checker<'a> {
 }
 
 /// The expected type over the type found, with carets under the marked parts; the variables shown;
-/// and whether the marked parts were.
+/// and whether the marked parts can be seen.
 fn side_by_side<'s>(
     printer: &Printer<'_, 's>,
     wholes: [Term<'s>; 2],
@@ -208,10 +217,10 @@ fn side_by_side<'s>(
 ) -> (String, Vec<Mention>, bool) {
     let (mut lines, mut mentions, mut marked) = (Vec::new(), Vec::new(), true);
     for (side, lead) in ["expected: ", "   found: "].into_iter().enumerate() {
-        let Printed { text, mark, mentions: shown, .. } =
+        let Printed { text, mark, mentions: shown, elided } =
             printer.print_marked(wholes[side], marks[side]);
         lines.push(format!("{lead}{text}"));
-        marked &= mark.is_some();
+        marked &= mark.is_some() || !elided;
         if let Some(mark) = mark.filter(|mark| mark.len() < text.len()) {
             let indent = lead.len() + text[..mark.start].width();
             lines.push(format!("{:indent$}{}", "", "^".repeat(text[mark].width())));

@@ -19,6 +19,12 @@ impl<'a> Checker<'a> {
         let quiet = std::mem::replace(&mut self.quiet, true);
         let (events, summary) = (self.events.len(), self.summary);
         self.start_afresh();
+        // What starts something new shows that a `Proof` was forgotten, not that it comes later.
+        if !matches!(action, Action::Assume { .. } | Action::Query(_))
+            && self.check_allowed(action).is_err()
+        {
+            self.abandon_sections(self.scope.sections().len() - 1);
+        }
         match *action {
             Action::Assume { binder, local } => {
                 binder.names.iter().for_each(|&word| self.stand_in(word, local, None));

@@ -3,8 +3,9 @@
 use super::Checker;
 use super::event::Checked;
 use super::explain::Site;
-use crate::kernel::{Declaration, Inductive, Name, Reference, Term, lift};
-use crate::syntax::{Branch, Function, Match, Span, Word, count};
+use crate::kernel::{Declaration, Definition, Inductive, Name, Reference, Term, lift};
+use crate::print::Vocabulary;
+use crate::syntax::{Branch, Diagnostic, Function, Match, Span, Word, count};
 
 /// A numeral is a chain of this many nodes at most.
 const LARGEST_NUMERAL: u64 = 10_000_000;
@@ -125,11 +126,34 @@ impl<'a> Checker<'a> {
         for (&name, reference) in names.iter().zip(self.check_step(outcome, Site::Command)?) {
             self.bound.push(name, reference);
         }
+        self.warn_of_constructors(&branch.variables);
         self.construct(&branch.body)?;
         let outcome = self.engine.close_branch();
         self.check_step(outcome, Site::Cast(&branch.body, Some(motive)))?;
         self.bound.truncate(outside);
         Ok(())
+    }
+
+    /// `S O` looks like a nested pattern, but binds a variable called `O`.
+    pub(super) fn warn_of_constructors(&mut self, variables: &[Word]) {
+        for word in variables {
+            if self
+                .names
+                .get(word.text)
+                .and_then(|name| self.speech().declaration(name))
+                .is_some_and(|known| matches!(known.definition, Definition::Constructor { .. }))
+            {
+                let warning = Diagnostic::warning(
+                    "match",
+                    format!("this binds a new variable `{}`", word.text),
+                );
+                let warning =
+                    warning.at(&self.source, word.span, "not the constructor of that name");
+                self.tell(
+                    [warning.note("help: patterns do not nest; match on the variable again")],
+                );
+            }
+        }
     }
 
     /// Leaves the first of `functions` in VAL.
@@ -154,8 +178,8 @@ impl<'a> Checker<'a> {
         for (function, typ) in functions.iter().zip(types) {
             self.function(function, typ)?;
         }
-        let parameters: Vec<u32> =
-            functions.iter().map(|function| function.header.parameters.len() as u32).collect();
+        let parameters: Vec<_> =
+            functions.iter().map(|function| 0..function.header.parameters.len() as u32).collect();
         let outcome = self.engine.close_fix(&parameters);
         self.check_step(outcome, Site::Fix(functions, first))?;
         self.bound.truncate(outside);

@@ -80,28 +80,34 @@ impl<'a> Checker<'a> {
         let module = self.module(word)?;
         for (name, binding) in &module.names {
             if let Some(own) = self.scope.get(*name).filter(|own| !own.imported) {
-                let error = self.brings_declared(word, self.names.spelling(*name));
-                return Err(error.at(&own.source, own.span, "first declared here").into());
+                // One that is older than the script's own was brought before, and has been hidden.
+                if own.id.is_none() || binding.id < own.id {
+                    continue;
+                }
+                let message = format!(
+                    "`{}` brings `{}`, which is already declared",
+                    word.text,
+                    self.names.spelling(*name)
+                );
+                let error = self.error("name", message, word.span, "").at(
+                    &own.source,
+                    own.span,
+                    "first declared here",
+                );
+                return Err(error
+                    .note(
+                        "help: move the `Require` up; a later declaration may hide what it brings",
+                    )
+                    .into());
             }
             self.scope.bind(*name, binding.clone());
         }
         for operator in &module.operators {
-            if self.scope.operators.get(&operator.symbol).is_some_and(|own| !own.imported) {
-                return Err(self.brings_declared(word, &operator.symbol).into());
+            if self.scope.operators.get(&operator.symbol).is_none_or(|known| known.imported) {
+                self.scope.bind_operator(operator.clone());
             }
-            self.scope.bind_operator(operator.clone());
         }
         Ok(())
-    }
-
-    fn brings_declared(&self, file: Word, name: &str) -> Diagnostic {
-        let error = self.error(
-            "name",
-            format!("`{}` brings `{name}`, which is already declared", file.text),
-            file.span,
-            "",
-        );
-        error.note("help: move the `Require` up; a later declaration may hide what it brings")
     }
 
     fn module(&mut self, word: Word) -> Checked<Rc<Module>> {

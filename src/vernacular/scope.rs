@@ -3,7 +3,7 @@
 use crate::kernel::{Declaration, Environment, Id, Name, Term};
 use crate::print::{Names, Vocabulary};
 use crate::syntax::{Operator, Operators, Source, Span};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -64,6 +64,8 @@ pub struct Scope<'a> {
     pub ended: FxHashMap<Name, (Binding, Name)>,
     /// Set once a `Require` has failed: any unknown name may then be one of that file's.
     pub incomplete: bool,
+    /// The words of the commands that could not be read, which may have been meant to declare them.
+    pub doubtful: FxHashSet<Box<str>>,
 }
 
 impl<'a> Scope<'a> {

@@ -9,10 +9,13 @@ use crate::syntax::Word;
 /// Longer names get no suggestion: the edit distance is quadratic.
 const LONGEST_COMPARED: usize = 64;
 
+/// Each suggestion reads the whole scope, so only the first errors get one.
+const MOST_HELPED: usize = 100;
+
 impl Checker<'_> {
     #[cold]
     pub(super) fn unknown(&self, word: Word) -> Failure {
-        if self.scope.incomplete {
+        if self.scope.incomplete || self.scope.doubtful.contains(word.text) {
             return Failure::skipped();
         }
         let shown: String = word.text.chars().take(2 * LONGEST_COMPARED).collect();
@@ -23,7 +26,7 @@ impl Checker<'_> {
             format!("`{written}` stands for `{shown}`")
         };
         let error = self.error("name", format!("unknown name `{shown}`"), word.span, &label);
-        if self.quiet {
+        if self.quiet || self.summary.errors > MOST_HELPED {
             return error.into();
         }
         if let Some((binding, section)) =
@@ -40,6 +43,7 @@ impl Checker<'_> {
             Some("prelude") if !self.settings.prelude => {
                 Some("it is in the prelude, which is switched off".to_owned())
             }
+            _ if word.text == "Set" => Some("there is no `Set`: use `Type`".to_owned()),
             Some(file) => Some(format!("the library has it: `Require {file}.`")),
             None => self.nearest(word.text).map(|near| format!("did you mean `{near}`?")),
         };

@@ -139,3 +139,56 @@ fn a_refused_script_is_not_exported() {
         "Definition fun_ : Type@{u3} -> Type@{u3} :=\n  fun (A : Type@{u3}) => A -> A.\n"
     ));
 }
+
+#[test]
+fn a_name_that_was_hidden_stays_hidden_when_its_file_is_required_again() {
+    let script = "Require nat. Definition pred I. Infix \"+\" mult 50 left. Require list. Check pred. Eval 1 + 1.";
+    assert_eq!(accepted(script), ["pred : True", "1"]);
+}
+
+#[test]
+fn a_stated_sort_counts_whatever_was_evaluated_before() {
+    let declare = |arguments| {
+        format!("Require nat. Inductive T : Type := c : let X : Type(2) = nat in {arguments}T.")
+    };
+    assert_eq!(refused(&declare("(X->True)->X->")), refused(&declare("X->")));
+}
+
+#[test]
+fn a_recursive_function_keeps_its_parameter_under_substitution() {
+    accepted(
+        "Require nat. Axiom R : nat->Prop. Axiom r : (R 0). Axiom Q : (n:nat)(R n)->Prop. Axiom z : nat.
+        Definition G [A:Type][a:A][X:Type](Q (fix f [x:A][n:nat] : nat := 0 a 0) r)->X.
+        Inductive T : Type := c : (G nat z T).",
+    );
+}
+
+#[test]
+fn one_mistake_gives_one_error() {
+    let scripts = [
+        "Inductive l (A:Type) : Type := n : (l A). Check n.",
+        "Variables A B : Prop. Check B.",
+        "Example e : True := I. Check e.",
+        "Require Import nat.",
+        "Require nowhere. Check 1 + 1.",
+        "Theorem t. Statement True. Theorem u True Proof I. Definition d u.",
+        "Theorem t : forall A : Prop, A. Proof. intros. Qed. Check t.",
+    ];
+    for script in scripts {
+        assert_eq!(
+            check(script).diagnostics().len(),
+            1,
+            "{script}: {:?}",
+            check(script).diagnostics()
+        );
+    }
+}
+
+#[test]
+fn a_pattern_variable_named_like_a_constructor_gets_a_warning() {
+    let report = check("Require nat. Check match 1 return [_:nat]nat with O => 0 | S O => 1 end.");
+    assert!(
+        report.is_accepted()
+            && report.diagnostics()[0].message() == "this binds a new variable `O`"
+    );
+}

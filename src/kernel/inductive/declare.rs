@@ -184,7 +184,13 @@ impl<'a> Engine<'a> {
             return Ok(Err(ConstructorFault::Parameters));
         };
         let (types, mut arguments) = (block.types.len() as u32, Vec::new());
+        // Every sort is found first: the search for occurrences evaluates, which can drop a cast.
+        let mut domains = Vec::new();
         while let Some((domain, held, codomain)) = self.assume_domain(rest)? {
+            domains.push((domain, held));
+            rest = codomain;
+        }
+        for (domain, held) in domains {
             let (number, depth) = (arguments.len() as u32, self.depth());
             match (Positivity { machine: &mut self.machine, types })
                 .argument(number, domain, depth)?
@@ -195,7 +201,6 @@ impl<'a> Engine<'a> {
                 }
                 Ok(recursive) => arguments.push((recursive, held)),
             }
-            rest = codomain;
         }
         let (conclusion, depth) = (self.machine.head_normal(rest)?, self.depth());
         if self.machine.head(conclusion).0 != self.machine.variable(owner) {

@@ -6,6 +6,7 @@
 use super::guard;
 use crate::kernel::engine::{Outcome, level_in};
 use crate::kernel::{Engine, Function, Item, Kind, Name, Reference, Refusal, Term, Value};
+use std::ops::Range;
 
 impl<'a> Engine<'a> {
     /// Takes one stacked type for each of the `names`, and binds the names to those types.
@@ -51,8 +52,8 @@ impl<'a> Engine<'a> {
     }
 
     /// With all bodies given and guarded, Γ ⊢ the first function : its type. Each function may
-    /// recurse on one of its first `parameters`.
-    pub fn close_fix(&mut self, parameters: &[u32]) -> Outcome {
+    /// recurse on a parameter whose position is in its range.
+    pub fn close_fix(&mut self, parameters: &[Range<u32>]) -> Outcome {
         let (owner, count) = self.open_block()?;
         let bodies: Vec<Term> = self.finished(owner).into_iter().map(|(_, body)| body).collect();
         if bodies.len() != count || parameters.len() != count {
@@ -60,7 +61,7 @@ impl<'a> Engine<'a> {
         }
         let first = self.bound.len() - count;
         let candidates = (0..count).map(|number| {
-            self.inductive_parameters(self.bound[first + number].typ, parameters[number])
+            self.inductive_parameters(self.bound[first + number].typ, &parameters[number])
         });
         let candidates = candidates.collect::<Outcome<Vec<_>>>()?;
         let decreasing = guard::decreasing(&self.store.budget, &bodies, &candidates)?;
@@ -79,13 +80,18 @@ impl<'a> Engine<'a> {
         Ok(())
     }
 
-    /// The positions, among the first `count` parameters of `typ`, of those of an inductive type.
-    fn inductive_parameters(&mut self, mut typ: Value, count: u32) -> Outcome<Vec<u32>> {
+    /// The positions in `range` of the parameters of `typ` that are of an inductive type.
+    fn inductive_parameters(&mut self, mut typ: Value, range: &Range<u32>) -> Outcome<Vec<u32>> {
         let mut positions = Vec::new();
-        for position in 0..count {
+        for position in 0..range.end {
             let product = self.machine.product(typ)?.ok_or(Refusal::Malformed)?;
             let domain = self.machine.head_normal(product.domain)?;
-            positions.extend(self.machine.inductive(domain).map(|_| position));
+            positions.extend(
+                self.machine
+                    .inductive(domain)
+                    .map(|_| position)
+                    .filter(|position| range.contains(position)),
+            );
             let variable = self.machine.variable(self.depth() + position);
             typ = self.machine.codomain(product, variable);
         }
