@@ -1,7 +1,7 @@
 //! Times `constr` beside its peers, whole process against whole process, and prints Markdown.
 //!
 //! `cargo bench --bench compare -- WHAT...`, where each is a script, a family, or one of `corpus`,
-//! `families` and `growth`. With none, it is those three.
+//! `families`, `lp` and `growth`. With none, it is those four.
 
 mod families;
 
@@ -106,6 +106,46 @@ impl Bench {
         self.script("Newman's lemma", &file("newman"));
     }
 
+    /// Each program's output is checked too.
+    fn lambda_prolog(&self) {
+        let folder = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/lp"))
+            .expect("the programs");
+        let mut programs: Vec<PathBuf> =
+            folder.filter_map(|entry| Some(entry.ok()?.path())).collect();
+        programs.retain(|path| path.extension().is_some_and(|extension| extension == "elpi"));
+        programs.sort();
+        let mut product = 1.0;
+        for program in &programs {
+            let output =
+                Command::new(CONSTR).arg("lp").arg(program).output().expect("constr runs").stdout;
+            assert_eq!(
+                Some(output),
+                std::fs::read(program.with_extension("out")).ok(),
+                "{program:?}"
+            );
+            let (ours, peer) = (
+                measure(&[CONSTR, "lp", text(program)], 3),
+                measure(&["elpi", "-no-tc", "-test", text(program)], 3),
+            );
+            row(
+                &format!("λProlog `{}`", program.file_stem().unwrap_or_default().display()),
+                &ours,
+                &peer,
+            );
+            product *= peer.seconds / ours.seconds;
+        }
+        println!(
+            "| λProlog, geometric mean | | | | | {:.1} |",
+            product.powf(1.0 / programs.len() as f64)
+        );
+        let empty = self.write("empty.elpi", "main.");
+        row(
+            "λProlog, start with type check",
+            &measure(&[CONSTR, "lp", text(&empty)], 21),
+            &measure(&["elpi", "-test", text(&empty)], 21),
+        );
+    }
+
     fn growth(&self) {
         println!(
             "\n| family | size | time | memory | at ten times the size: time | memory |\n|---|--:|--:|--:|--:|--:|"
@@ -136,7 +176,7 @@ fn main() {
     let Some(flag) = wanted.iter().position(|argument| argument == "--bench") else { return };
     wanted.remove(flag);
     if wanted.is_empty() {
-        wanted.extend(["corpus", "families", "growth"].map(str::to_owned));
+        wanted.extend(["corpus", "families", "lp", "growth"].map(str::to_owned));
     }
     let bench = Bench(tempfile::tempdir().expect("a temporary folder"));
     println!(
@@ -146,6 +186,7 @@ fn main() {
         match what.as_str() {
             "corpus" => bench.corpus(),
             "families" => FAMILIES.iter().for_each(|family| bench.family(family)),
+            "lp" => bench.lambda_prolog(),
             "growth" => bench.growth(),
             name if let Some(family) = FAMILIES.iter().find(|family| family.name == name) => {
                 bench.family(family)

@@ -12,16 +12,19 @@
 //! assert_eq!(report.output(), ["id : (A:Prop)A->A"]);
 //! ```
 //!
-//! An [`Engine`] is the machine underneath, driven one transition at a time.
+//! An [`Engine`] is the machine underneath, driven one transition at a time. [`lp`] embeds the
+//! λProlog interpreter.
 #![warn(missing_docs)]
 
 mod api;
 mod cli;
 mod kernel;
+mod lprolog;
 mod print;
 mod syntax;
 mod vernacular;
 
+pub use api::lp;
 pub use api::{Arena, Engine, Options, Refused, Report, Session};
 #[doc(hidden)]
 pub use cli::main as command_line;

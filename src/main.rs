@@ -1,5 +1,4 @@
-#[cfg(target_os = "linux")]
-mod huge_pages;
+mod allocator;
 
 fn main() -> std::process::ExitCode {
     constr::command_line()

@@ -2,6 +2,7 @@
 //! representations behind it stay free to change.
 
 mod engine;
+pub mod lp;
 mod session;
 
 pub use engine::{Engine, Refused};

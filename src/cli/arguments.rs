@@ -30,6 +30,12 @@ pub enum Subcommand {
     Check(Check),
     /// Check a script, then print it for another checker
     Export(Export),
+    /// Run a λProlog program
+    #[command(
+        after_help = "Exit status: 0 if the goal succeeds; 1 if it fails; 2 if the program does not load, \
+                            raises an error or reaches a limit."
+    )]
+    Lp(Lp),
 }
 
 #[derive(Args)]
@@ -67,13 +73,53 @@ pub struct Checking {
     /// The most threads to use [default: the number of cores]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
-    /// The most steps that one command may take
+    #[command(flatten)]
+    limits: Spending,
+}
+
+#[derive(Args)]
+pub struct Spending {
+    /// The most steps that one command or query may take
     #[arg(long, value_name = "N", default_value_t = Limits::DEFAULT.steps, value_parser = value_parser!(u64).range(1..))]
     max_steps: u64,
-    /// The most memory that one command may hold, in MiB
+    /// The most memory that one command or query may hold, in MiB
     #[arg(long, value_name = "MIB", default_value_t = Limits::DEFAULT.bytes >> 20,
           value_parser = value_parser!(u64).range(1..=Limits::MOST_BYTES >> 20))]
     max_memory: u64,
+}
+
+impl Spending {
+    pub fn steps(&self) -> u64 {
+        self.max_steps
+    }
+
+    pub fn bytes(&self) -> u64 {
+        self.max_memory << 20
+    }
+}
+
+#[derive(Args)]
+pub struct Lp {
+    /// The files of the program, in order; `-` is standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Look for accumulated files in this folder too
+    #[arg(short = 'I', long = "include", value_name = "DIR")]
+    pub include: Vec<PathBuf>,
+    /// Do not check types
+    #[arg(long)]
+    pub no_typecheck: bool,
+    /// Prove this instead of `main`, and show its bindings and the constraints left
+    #[arg(long, value_name = "GOAL", allow_hyphen_values = true, conflicts_with = "arguments")]
+    pub query: Option<String>,
+    /// Show the goals as they are tried; with `=p,q`, only those of these predicates
+    #[arg(long, value_name = "PREDICATES", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    pub trace: Option<Vec<String>>,
+    #[command(flatten)]
+    pub limits: Spending,
+    /// Given to `main` as a list of strings
+    #[arg(last = true, value_name = "ARG")]
+    pub arguments: Vec<String>,
 }
 
 impl Checking {
@@ -81,7 +127,7 @@ impl Checking {
         Settings {
             include: self.include.clone(),
             prelude: !self.no_prelude,
-            limits: Limits { steps: self.max_steps, bytes: self.max_memory << 20 },
+            limits: Limits { steps: self.limits.steps(), bytes: self.limits.bytes() },
             jobs: self.jobs,
             ..Settings::default()
         }

@@ -4,6 +4,7 @@ mod arguments;
 mod check;
 mod excerpt;
 mod export;
+mod lp;
 mod progress;
 mod terminal;
 
@@ -29,6 +30,7 @@ pub fn main() -> ExitCode {
     let mut terminal = Terminal::new(arguments.color, arguments.message_format);
     let status = stacker::grow(STACK, || match &arguments.command {
         Subcommand::Check(check) => check::run(check, &mut terminal),
+        Subcommand::Lp(program) => lp::run(program, &mut terminal),
         Subcommand::Export(export) => export::run(export, &mut terminal),
     });
     ExitCode::from(terminal.finish(status) as u8)

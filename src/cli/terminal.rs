@@ -4,7 +4,7 @@ use super::Status;
 use super::arguments::{Color, Format};
 use super::excerpt::render;
 use super::progress::Progress;
-use crate::syntax::{Diagnostic, Label, Source};
+use crate::syntax::{Diagnostic, Label, Source, printable};
 use crate::vernacular::{Output, Summary};
 use serde_json::{Value, json};
 use std::io::{self, ErrorKind, IsTerminal, Write};
@@ -12,6 +12,7 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 pub struct Terminal {
     color: bool,
     format: Format,
+    output_is_shown: bool,
     progress: Option<Progress>,
     /// The first failure to write a result. After it none is written, but checking goes on, so that
     /// the exit status is still the verdict.
@@ -22,7 +23,13 @@ impl Terminal {
     pub fn new(color: Color, format: Format) -> Self {
         let wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
         let color = color == Color::Always || color == Color::Auto && wanted && can_draw();
-        Terminal { color, format, progress: None, lost: None }
+        Terminal {
+            color,
+            format,
+            output_is_shown: io::stdout().is_terminal(),
+            progress: None,
+            lost: None,
+        }
     }
 
     pub fn start_progress(&mut self, source: &Source) {
@@ -47,6 +54,47 @@ impl Terminal {
     pub fn result(&mut self, line: impl std::fmt::Display) {
         if self.lost.is_none() {
             self.lost = self.write(io::stdout(), &format!("{line}\n")).err();
+        }
+    }
+
+    /// What a λProlog program writes. An empty text only flushes.
+    pub fn program_output(&mut self, text: &str, is_error: bool) {
+        // A terminal gets no control character but those of layout; a file gets them all.
+        let is_shown = if is_error { io::stderr().is_terminal() } else { self.output_is_shown };
+        let safe = |letter: char| {
+            if "\n\t".contains(letter) || !is_shown {
+                letter.into()
+            } else {
+                printable(&letter.to_string())
+            }
+        };
+        let text: String = match self.format {
+            Format::Json if !text.is_empty() => {
+                format!("{}\n", json!({ "kind": "output", "text": text }))
+            }
+            _ if text.contains(|letter: char| letter.is_control() && letter != '\n') => {
+                text.chars().map(safe).collect()
+            }
+            _ => text.to_owned(),
+        };
+        if is_error {
+            _ = self.write(io::stderr(), &text);
+        } else if self.lost.is_none() {
+            self.lost = if text.is_empty() {
+                io::stdout().flush()
+            } else {
+                self.write(io::stdout(), &text)
+            }
+            .err();
+        }
+    }
+
+    /// A result that has a form for each format. An empty text is not written.
+    pub fn verdict(&mut self, text: &str, object: Value) {
+        match self.format {
+            Format::Json => self.result(object),
+            Format::Human if text.is_empty() => {}
+            Format::Human => self.result(text),
         }
     }
 

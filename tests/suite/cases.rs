@@ -34,3 +34,25 @@ fn core() {
 fn inductive() {
     run_folder("tests/cases/inductive");
 }
+
+/// The first line says `success`, `failure` or `error`, and `NAME.out` is the standard output.
+#[test]
+fn lambda_prolog() {
+    let mut misses = Vec::new();
+    for path in files("tests/cases/lp", "elpi") {
+        let (text, outcome) =
+            (std::fs::read_to_string(&path).unwrap(), run(&["lp", path.to_str().unwrap()], ""));
+        let verdict = ["success", "failure", "error"][outcome.status as usize];
+        let output =
+            std::fs::read_to_string(path.with_extension("out")).unwrap_or(outcome.stdout.clone());
+        if !text.starts_with(&format!("% expect: {verdict}\n")) || output != outcome.stdout {
+            misses.push(format!(
+                "{}: {verdict}\n{}{}",
+                path.display(),
+                outcome.stdout,
+                outcome.stderr
+            ));
+        }
+    }
+    assert!(misses.is_empty(), "{}", misses.join("\n"));
+}

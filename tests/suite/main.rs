@@ -6,6 +6,7 @@ mod complexity;
 mod diagnostics;
 mod documents;
 mod files;
+mod lambda_prolog;
 mod limits;
 mod properties;
 mod scripts;
