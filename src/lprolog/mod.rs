@@ -11,5 +11,5 @@ mod term;
 
 pub use load::{Access, Loader};
 pub use program::{Program, Query};
-pub use run::{Answer, Host, Machine, Outcome, Stop, Trace};
+pub use run::{Answer, Host, Machine, Outcome, Stop, Trace, error};
 pub use term::{Atom, Term};

@@ -22,6 +22,9 @@ known! {
     STD_IN "std_in" STD_OUT "std_out" STD_ERR "std_err"
 }
 
+/// What `==>` is read as, unless the program declares an operator of that name. No token is spelled so.
+pub const WIDE_IMPLIES: &str = "==> ";
+
 pub struct Symbols {
     spellings: Vec<Rc<str>>,
     table: FxHashMap<Rc<str>, Atom>,
@@ -32,7 +35,7 @@ impl Default for Symbols {
         let mut symbols = Symbols { spellings: Vec::new(), table: FxHashMap::default() };
         KNOWN.iter().for_each(|spelling| _ = symbols.intern(spelling));
         symbols.table.extend(
-            [("nil", NIL), ("&", COMMA), ("==>", IMPLIES)]
+            [("nil", NIL), ("&", COMMA), (WIDE_IMPLIES, IMPLIES)]
                 .map(|(alias, atom)| (alias.into(), atom)),
         );
         symbols
@@ -47,6 +50,10 @@ impl Symbols {
             self.table.insert(spelling, atom);
             atom
         })
+    }
+
+    pub fn knows(&self, spelling: &str) -> bool {
+        self.table.contains_key(spelling)
     }
 
     /// None for a name, or for a frozen variable.
@@ -72,7 +79,7 @@ pub fn operator(spelling: &str) -> Option<(u8, Grouping)> {
         ";" => (2, Right),
         "," | "&" => (3, Right),
         "->" => (4, Right),
-        "=>" | "==>" | "=!=>" => (5, Right),
+        "=>" | WIDE_IMPLIES | "=!=>" => (5, Right),
         "=" | "==" | "is" | "=<" => (6, Neither),
         "i<" | "i>" | "i=<" | "i>=" | "r<" | "r>" | "r=<" | "r>=" | "s<" | "s>" | "s=<" | "s>=" => {
             (6, Neither)

@@ -46,6 +46,8 @@ pub enum Term {
     Int(i64),
     /// Its bits.
     Float(u64),
+    /// A number for the host that no program can tell from another, such as the name of a binder.
+    Label(u64),
     Atom(Atom),
     Text(Rc<Text>),
     /// An atom applied to arguments.
@@ -65,6 +67,7 @@ impl Clone for Term {
             Term::Unset => Term::Unset,
             Term::Int(number) => Term::Int(*number),
             Term::Float(bits) => Term::Float(*bits),
+            Term::Label(label) => Term::Label(*label),
             Term::Atom(atom) => Term::Atom(*atom),
             Term::Text(text) => Term::Text(text.clone()),
             Term::App(node) => Term::App(node.clone()),
@@ -316,6 +319,19 @@ impl Term {
 
     pub fn as_opaque<T: Any>(&self) -> Option<&T> {
         if let Term::Opaque(data) = self { data.downcast_ref() } else { None }
+    }
+
+    /// What identifies a compound term or a variable while it lives; 0 for any other term.
+    pub fn address(&self) -> usize {
+        match self {
+            Term::App(node) | Term::Lam(node) | Term::Flex(node) => Rc::as_ptr(node) as usize,
+            Term::Var(variable) => Rc::as_ptr(variable) as usize,
+            _ => 0,
+        }
+    }
+
+    pub fn is_shared(&self) -> bool {
+        self.address() != 0 && !self.is_last()
     }
 
     /// Whether dropping this reference would go on to drop other terms.

@@ -85,6 +85,30 @@ fn later_spellings_are_read() {
 }
 
 #[test]
+fn later_spellings_give_way_to_a_programs_own_names() {
+    let program = "kind f type. type a, b, c f. type (==>) f -> f -> f. func 1. symbol 2.
+        main :- std.length [a ==> b, c] N, func X, symbol Y, print N (a ==> b) X Y, print (_x\\ _x).";
+    assert_eq!(prints(program), "2 a ==> b 1 2\nc0 \\ c0\n");
+}
+
+#[test]
+fn an_argument_of_a_variable_is_never_pruned_by_a_guess() {
+    let run = run(&["lp", "-"], "main :- pi x\\ sigma Y\\ X = F Y, Y = x, F = (z\\ a).");
+    assert!(
+        run.status == 2 && run.stderr.contains("outside the pattern fragment"),
+        "{}",
+        run.stderr
+    );
+}
+
+#[test]
+fn the_occurs_check_walks_a_graph_once() {
+    let program = "grow 0 T T :- !. grow N T U :- M is N - 1, grow M (f T T) U.
+        main :- L = [X], grow 60 _ T, X = T, grow 60 Y U, not (Y = U), print ok.";
+    assert_eq!(prints(program), "ok\n");
+}
+
+#[test]
 fn a_teyjus_module_brings_its_signature() {
     let folder = tempfile::tempdir().unwrap();
     let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();

@@ -19,6 +19,8 @@ struct Files<'f> {
     sources: &'f mut Vec<Arc<Source>>,
     read: FxHashSet<PathBuf>,
     deepest: &'f Cell<usize>,
+    /// Whether `==>` has been declared, and so is an ordinary operator as in ELPI 1.16.
+    owns_arrow: bool,
 }
 
 /// The statements of the library and then of `given`. `sources` gets each source, by its number.
@@ -30,8 +32,11 @@ pub fn read_all(
 ) -> Loaded<Vec<Statement>> {
     let library = Source::built_in("<library>", &[CORE, STANDARD].concat());
     sources.push(library.clone());
-    let (mut files, mut own, mut all) =
-        (Files { loader, sources, read: FxHashSet::default(), deepest }, Vec::new(), Vec::new());
+    let (mut files, mut own, mut all) = (
+        Files { loader, sources, read: FxHashSet::default(), deepest, owns_arrow: false },
+        Vec::new(),
+        Vec::new(),
+    );
     given.iter().try_for_each(|source| files.file(source.clone(), &mut own))?;
     // Most of the time of a short run would go to a library that it cannot name.
     let is_named =
@@ -87,8 +92,15 @@ impl Files<'_> {
         if let Some(signature) = signature.filter(|path| path.is_file()) {
             self.open(&signature, whole, statements)?;
         }
-        while let Some(item) = items::statement(&source.text[..end], number, start, true)? {
+        while let Some(mut item) = items::statement(&source.text[..end], number, start, true)? {
             start = item.place.span.end as usize;
+            if item.text.contains("==>") {
+                self.owns_arrow |=
+                    item.inside.first().is_some_and(|first| first.is("type") || first.is("pred"));
+                if !self.owns_arrow {
+                    item.read_wide_implications();
+                }
+            }
             match statement(&item, self.deepest)? {
                 Some(Statement::Accumulate(files, is_signature)) => {
                     files.iter().try_for_each(|file| {

@@ -2,6 +2,7 @@
 
 use super::tree::{Loaded, fault};
 use crate::lprolog::program::Place;
+use crate::lprolog::symbols::WIDE_IMPLIES;
 use crate::syntax::Span;
 use pest::Parser;
 use pest::iterators::Pair;
@@ -24,6 +25,14 @@ pub struct Item<'t> {
 impl Item<'_> {
     pub fn is(&self, text: &str) -> bool {
         self.text == text && self.rule != Rule::string
+    }
+
+    /// Makes each `==>` inside it the implication of later ELPI.
+    pub fn read_wide_implications(&mut self) {
+        if self.is("==>") {
+            self.text = WIDE_IMPLIES;
+        }
+        self.inside.iter_mut().for_each(Item::read_wide_implications);
     }
 
     /// The place of its last character.

@@ -27,11 +27,14 @@ impl Program {
 
     fn read_query(&self, source: &Arc<Source>) -> Loaded<Query> {
         let read = |start| items::statement(&source.text, 0, start, false);
-        let Some(item) = read(0)? else {
+        let Some(mut item) = read(0)? else {
             return fault("syntax", "expected a goal", Place::default());
         };
         if let Some(next) = read(item.place.span.end as usize)? {
             return fault("syntax", "a query is one goal", next.place);
+        }
+        if !self.symbols.borrow().knows("==>") {
+            item.read_wide_implications();
         }
         let deepest = Cell::new(0);
         let mut goal = Cursor::inside(&item, &deepest).whole()?;

@@ -240,10 +240,8 @@ impl<'r> Resolver<'r> {
             Form::Word(word) => node.form = Form::Constant(self.constant(word)),
             Form::Abstraction(name, body) => {
                 self.templates.binders += 1;
-                let (name, binder) = (
-                    if name.starts_with('_') { "".into() } else { name.clone() },
-                    self.templates.binders,
-                );
+                let (name, binder) =
+                    (if &**name == "_" { "".into() } else { name.clone() }, self.templates.binders);
                 self.bound
                     .entry(name.clone())
                     .or_default()

@@ -110,6 +110,12 @@ impl Cursor<'_, '_> {
             .peek()
             .filter(|item| item.rule == Rule::word && is_followed(self.items))
             .map_or("", |item| item.text);
+        // These came after ELPI 1.16, where they may name predicates.
+        let names_constant =
+            |item: &Item| item.rule == Rule::round || item.text.starts_with(char::is_lowercase);
+        let is_later = matches!(keyword, "func" | "symbol" | "symb");
+        let keyword =
+            if is_later && !self.items.get(1).is_some_and(names_constant) { "" } else { keyword };
         let clause = self.items;
         self.items = clause.get(1..).unwrap_or_default();
         Ok(Some(match keyword {

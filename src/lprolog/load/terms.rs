@@ -3,7 +3,7 @@
 use super::items::{DEEPEST, Item, Rule, too_deep};
 use super::tree::{Form, Loaded, Node, fault};
 use crate::lprolog::program::Place;
-use crate::lprolog::symbols::{Grouping, operator};
+use crate::lprolog::symbols::{Grouping, WIDE_IMPLIES, operator};
 use std::cell::Cell;
 
 const COMMA: u8 = 3;
@@ -101,7 +101,7 @@ impl<'c, 't> Cursor<'c, 't> {
                         parts.push(self.term(ELEMENT)?);
                     }
                 }
-                _ if item.is("==>") || item.is("=!=>") => parts.push(self.term(COMMA)?),
+                _ if item.is(WIDE_IMPLIES) || item.is("=!=>") => parts.push(self.term(COMMA)?),
                 _ => parts.push(self.term(level + u8::from(grouping != Grouping::Right))?),
             }
             if let Some(next) = self.peek().filter(|next| {

@@ -25,7 +25,7 @@ pub(super) struct Clause {
     key: Key,
     /// The names that stand for the variables which `pi` binds in it.
     binders: Range<u32>,
-    head: Term,
+    pub head: Term,
     body: Option<Term>,
 }
 

@@ -239,7 +239,7 @@ impl Machine<'_> {
             .join(" "))
     }
 
-    pub(super) fn expected<T>(&mut self, what: &str, found: &Term) -> Outcome<T> {
+    pub fn expected<T>(&mut self, what: &str, found: &Term) -> Outcome<T> {
         error(format!("expected {what}, found `{}`", self.brief(found)?))
     }
 

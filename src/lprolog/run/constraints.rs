@@ -25,8 +25,8 @@ const CONSTRAINT_BYTES: isize = 300;
 
 #[derive(Default)]
 pub(super) struct Constraints {
-    all: BTreeMap<u64, Rc<Constraint>>,
-    by_key: FxHashMap<u64, BTreeMap<u64, Rc<Constraint>>>,
+    pub all: BTreeMap<u64, Rc<Constraint>>,
+    pub by_key: FxHashMap<u64, BTreeMap<u64, Rc<Constraint>>>,
     /// Those that have left the store and are to run before the next goal.
     pub woken: Vec<Rc<Constraint>>,
 }

@@ -71,15 +71,23 @@ impl<'p> Machine<'p> {
 
     /// Whether some subterm in head normal form satisfies `test`. It is not asked about the inside of
     /// one for which it answers.
-    pub(super) fn any(
+    pub fn any(
         &mut self,
         term: &Term,
-        test: impl Fn(&Term) -> Option<bool>,
+        mut test: impl FnMut(&Term) -> Option<bool>,
     ) -> Outcome<bool> {
-        let mut pending = vec![term.clone()];
+        let (mut pending, mut met, mut count) = (vec![term.clone()], FxHashMap::default(), 0);
         while let Some(term) = pending.pop() {
             self.step()?;
             let term = self.resolve(term)?;
+            count += 1;
+            // A large graph is not walked as a tree.
+            if count > 200
+                && term.address() != 0
+                && met.insert(term.address(), term.clone()).is_some()
+            {
+                continue;
+            }
             match (test(&term), &term) {
                 (Some(true), _) => return Ok(true),
                 (None, Term::App(node) | Term::Lam(node) | Term::Flex(node)) => {
@@ -114,6 +122,7 @@ impl<'p> Machine<'p> {
                 Term::Float(_) => Some(4),
                 Term::Text(_) => Some(5),
                 Term::Opaque(_) => Some(6),
+                Term::Label(_) => Some(7),
                 _ => None,
             };
             let order = match (&left, &right) {

@@ -15,6 +15,8 @@ use std::rc::Rc;
 /// What ends a query with neither a yes nor a no.
 pub enum Stop {
     Error(String),
+    /// Unification met this term, which is no pattern.
+    OutsideFragment(String),
     Steps,
     Memory,
     /// A name would leave its scope. Unification turns this into a failure.
@@ -87,6 +89,10 @@ pub struct Machine<'p> {
     pub program: &'p Program,
     pub(super) host: Option<&'p mut dyn Host>,
     pub trace: Trace,
+    /// Whether a variable in an argument of another may be pruned, although that can lose solutions.
+    pub prunes_arguments: bool,
+    /// How many nodes the present occurs check has met, and the shared ones once that is many.
+    pub(super) met: (usize, FxHashMap<usize, Term>),
     pub(super) now: Registers<'p>,
     /// Those of the call being made.
     pub(super) arguments: Vec<Term>,
@@ -137,6 +143,8 @@ impl<'p> Machine<'p> {
             program,
             host: Some(host),
             trace: Trace::Off,
+            prunes_arguments: false,
+            met: Default::default(),
             now: Registers::default(),
             arguments: Vec::new(),
             reused_variable: false,
@@ -195,6 +203,12 @@ impl<'p> Machine<'p> {
         let (steps, bytes) = self.limits;
         let error = match stop {
             Stop::Error(message) => Diagnostic::error("run", printable(&message)),
+            Stop::OutsideFragment(shown) => Diagnostic::error(
+                "run",
+                printable(&format!(
+                    "unification outside the pattern fragment: in `{shown}`, a variable is applied to more than distinct names that it cannot see"
+                )),
+            ),
             Stop::Escape => Diagnostic::error("run", "a name leaves its scope"),
             Stop::Steps => {
                 Diagnostic::error("limit", format!("work limit of {steps} steps reached"))

@@ -6,6 +6,7 @@ mod builtins;
 mod clauses;
 mod code;
 mod constraints;
+mod hosting;
 mod inspect;
 mod machine;
 mod reduce;
@@ -18,4 +19,4 @@ mod tests;
 mod unify;
 
 pub use builtins::{Native, natives};
-pub use machine::{Answer, Host, Machine, Outcome, Stop, Trace};
+pub use machine::{Answer, Host, Machine, Outcome, Stop, Trace, error};

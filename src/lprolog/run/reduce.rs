@@ -27,13 +27,20 @@ pub(super) struct Renaming {
     pub images: SmallVec<[Term; 4]>,
     /// The level for the next binder, above every name in the images.
     pub next: u32,
+    /// Whether the walk is inside an argument of a variable, which that variable may yet drop.
+    pub in_argument: bool,
 }
 
 impl Renaming {
     /// The names from `base` on become `images`.
     pub fn new(base: u32, images: impl IntoIterator<Item = Term>) -> Renaming {
         let images: SmallVec<_> = images.into_iter().collect();
-        Renaming { base, next: images.iter().map(Term::ceiling).fold(base, u32::max), images }
+        Renaming {
+            base,
+            next: images.iter().map(Term::ceiling).fold(base, u32::max),
+            images,
+            in_argument: false,
+        }
     }
 
     fn image(&self, level: u32) -> Option<&Term> {
@@ -203,7 +210,10 @@ impl Machine<'_> {
         }
         let raised = kept.len();
         for (binder, argument) in (level..).zip(arguments) {
-            match self.renamed(argument, renaming) {
+            let outer = std::mem::replace(&mut renaming.in_argument, true);
+            let image = self.renamed(argument, renaming);
+            renaming.in_argument = outer;
+            match image {
                 Ok(image) => {
                     kept.push(binder);
                     images.push(image);
@@ -226,6 +236,10 @@ impl Machine<'_> {
         let base = renaming.base.min(level);
         // Losing a name is an assignment, which constraints must hear of.
         if kept.len() < (level - base) as usize + arguments.len() {
+            if renaming.in_argument && !self.prunes_arguments {
+                return self
+                    .outside_fragment(&Term::flex(variable.clone(), arguments.iter().cloned()));
+            }
             self.wake(variable);
         }
         if raised > 0 || kept.len() < arguments.len() {
@@ -299,8 +313,6 @@ impl Machine<'_> {
     #[cold]
     pub(super) fn outside_fragment<T>(&mut self, term: &Term) -> Outcome<T> {
         let shown = self.brief(term)?;
-        error(format!(
-            "unification outside the pattern fragment: in `{shown}`, a variable is applied to more than distinct names that it cannot see"
-        ))
+        Err(Box::new(Stop::OutsideFragment(shown)))
     }
 }

@@ -118,6 +118,7 @@ impl Machine<'_> {
             (Term::Atom(a), Term::Atom(b)) => return Ok(a == b),
             (Term::Int(a), Term::Int(b)) => return Ok(a == b),
             (Term::Float(_), Term::Float(_)) => return Ok(left.as_float() == right.as_float()),
+            (Term::Label(_), Term::Label(_)) => return Ok(true),
             (Term::Text(a), Term::Text(b)) => return Ok(a.0 == b.0),
             (Term::Opaque(a), Term::Opaque(b)) => return Ok(Rc::ptr_eq(a, b)),
             _ => return Ok(false),
@@ -298,7 +299,26 @@ impl Machine<'_> {
     }
 
     pub(super) fn occurs(&mut self, variable: &Rc<Variable>, term: &Term) -> Outcome<bool> {
+        self.met.0 = 0;
+        let occurs = self.occurs_in(variable, term);
+        if !self.met.1.is_empty() {
+            self.met.1 = Default::default();
+        }
+        occurs
+    }
+
+    /// Whether a long check has been through this shared part already. A graph is not walked as a tree.
+    #[inline]
+    fn has_met(&mut self, term: &Term) -> bool {
+        self.met.0 += 1;
+        self.met.0 > 1000
+            && term.is_shared()
+            && self.met.1.insert(term.address(), term.clone()).is_some()
+    }
+
+    fn occurs_in(&mut self, variable: &Rc<Variable>, term: &Term) -> Outcome<bool> {
         match term {
+            _ if self.has_met(term) => Ok(false),
             Term::Var(other) => other.bound().map_or(Ok(Rc::ptr_eq(variable, other)), |value| {
                 self.occurs_inside(variable, &value)
             }),
@@ -324,7 +344,7 @@ impl Machine<'_> {
         if term.is_ground() {
             Ok(false)
         } else {
-            self.deeper(|machine| machine.occurs(variable, term))
+            self.deeper(|machine| machine.occurs_in(variable, term))
         }
     }
 }
