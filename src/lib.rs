@@ -18,6 +18,7 @@
 
 mod api;
 mod cli;
+mod elab;
 mod kernel;
 mod lprolog;
 mod print;

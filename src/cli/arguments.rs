@@ -70,6 +70,10 @@ pub struct Checking {
     /// Start with no name in scope
     #[arg(long)]
     no_prelude: bool,
+    /// Show implicit arguments and coercions
+    #[arg(long)]
+    explicit: bool,
+
     /// The most threads to use [default: the number of cores]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -129,6 +133,7 @@ impl Checking {
             prelude: !self.no_prelude,
             limits: Limits { steps: self.limits.steps(), bytes: self.limits.bytes() },
             jobs: self.jobs,
+            explicit: self.explicit,
             ..Settings::default()
         }
     }

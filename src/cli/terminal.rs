@@ -168,6 +168,7 @@ fn diagnostic_object(diagnostic: &Diagnostic) -> Value {
         "column": place.map(|place| place.2),
         "labels": diagnostic.labels.iter().map(label_object).collect::<Value>(),
         "notes": diagnostic.notes,
+        "goal": diagnostic.goal,
         "rendered": render(diagnostic, false),
     })
 }

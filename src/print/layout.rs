@@ -1,7 +1,6 @@
 //! The first pass of printing: a term becomes a list of pieces, with its brackets decided and its
 //! binders not yet named.
 
-use super::expose::expose;
 use super::refold::refold;
 use super::{Mention, Printer, Reading};
 use crate::kernel::{Declaration, Kind, Name, Sort, Term};
@@ -69,6 +68,7 @@ pub struct Layout<'l, 'p, 's> {
     elisions: usize,
     /// Whether operators get spaces: all do, once there is an equation or a declared one.
     pub airy: bool,
+    pub abridged: bool,
     pub pieces: Vec<Piece<'p>>,
     pub binders: Vec<Binder>,
     /// Where each global or context name is shown, which no binder may capture.
@@ -98,6 +98,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
             nesting,
             elisions: 0,
             airy: false,
+            abridged: false,
             pieces: Vec::new(),
             binders: Vec::new(),
             free_uses: FxHashMap::default(),
@@ -149,7 +150,8 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         self.nodes -= 1;
         let marked = self.mark.is_some_and(|mark| std::ptr::eq(mark, term));
         self.pieces.extend(marked.then_some(Piece::MarkStart));
-        let mut term = expose(self.printer.store, term, self.reading);
+        let (mut term, is_coerced) = self.printer.uncoerced(term, self.reading);
+        self.abridged |= is_coerced;
         if self.reading == Reading::Reduced
             && let Some(named) = refold(self.printer.vocabulary, self.printer.store, term.head())
         {
@@ -179,7 +181,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
     fn notation(&self, term: Term<'s>) -> Option<Notation<'p>> {
         let (mut head, mut arguments) = (term, 0);
         while let Kind::Apply(function, _) = head.kind
-            && arguments <= 3
+            && arguments <= 32
         {
             (head, arguments) = (function, arguments + 1);
         }
@@ -187,9 +189,13 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         let Kind::Global(declaration) = head.kind else { return None };
         let name =
             vocabulary.is_visible(declaration).then(|| vocabulary.spelling(declaration.name));
-        match (name, arguments) {
+        let mut shown = arguments;
+        if !vocabulary.implicit(declaration).is_empty() {
+            shown = self.printer.shown_arguments(term).map_or(0, |shown| shown.len());
+        }
+        match (name, shown) {
+            (Some("eq"), _) if arguments == 3 => Some(Notation::Equation),
             (Some("not"), 1) => Some(Notation::Not),
-            (Some("eq"), 3) => Some(Notation::Equation),
             (_, 2) => {
                 vocabulary.operators().for_declaration(declaration.id.0, name).map(Notation::Infix)
             }
@@ -199,7 +205,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
 
     /// The loosest level that needs no brackets on one `side` of `operator`.
     fn side(&self, operator: &Operator, side: Associativity, operand: Term<'s>) -> u32 {
-        let inner = self.notation(expose(self.printer.store, operand, self.reading));
+        let inner = self.notation(self.printer.uncoerced(operand, self.reading).0);
         let chains = matches!(inner, Some(Notation::Infix(inner)) if inner.groups_with(operator));
         operator.level - u32::from(!chains || operator.associativity != side)
     }
@@ -218,8 +224,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
             Kind::Sort(Sort(level)) => {
                 self.pieces.extend([Piece::Text("Type("), Piece::Number(level), Piece::Text(")")]);
             }
-            Kind::Global(declaration) => self.global(declaration),
-            Kind::Apply(..) => self.application(term),
+            Kind::Global(_) | Kind::Apply(..) => self.application(term),
             Kind::Lambda(name, domain, body) => {
                 self.binder(Binds::Lambda, name, domain, body, |layout| {
                     _ = layout.term(body, WHOLE)
@@ -228,7 +233,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
             Kind::Product(name, domain, body) => {
                 // It may turn out to be an arrow, which a looser operator would take as its operand.
                 let is_infix = |layout: &Self| {
-                    layout.notation(expose(layout.printer.store, body, layout.reading)).is_some()
+                    layout.notation(layout.printer.uncoerced(body, layout.reading).0).is_some()
                 };
                 let place = if is_infix(self) { Operator::ARROW - 1 } else { WHOLE };
                 self.binder(Binds::Product, name, domain, body, |layout| {
@@ -271,8 +276,21 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
     }
 
     fn application(&mut self, term: Term<'s>) {
-        let (head, arguments) = term.spine();
-        match self.notation(term) {
+        let ((head, mut arguments), notation) = (term.spine(), self.notation(term));
+        let shown = self.printer.shown_arguments(term);
+        let sign = if shown.is_some() { "" } else { "@" };
+        if let Some(shown) = shown.filter(|_| !matches!(notation, Some(Notation::Equation))) {
+            self.abridged |= shown.len() < arguments.len();
+            arguments = shown;
+        }
+        match notation {
+            Some(Notation::Equation) if self.printer.has_bare_equations => {
+                self.airy = true;
+                self.inner(arguments[1], Operator::EQUALS - 1);
+                self.pieces.push(Piece::Infix("="));
+                self.inner(arguments[2], Operator::EQUALS - 1);
+            }
+            None if arguments.is_empty() => self.head(head, sign),
             Some(Notation::Not) => {
                 self.text("~");
                 self.inner(arguments[0], Operator::NOT);
@@ -282,7 +300,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
                 for (sign, argument) in ["<", ">", "="].into_iter().zip(arguments) {
                     self.text(sign);
                     let is_match = matches!(
-                        expose(self.printer.store, argument, self.reading).kind,
+                        self.printer.uncoerced(argument, self.reading).0.kind,
                         Kind::Match(_)
                     );
                     self.text(if is_match { "(" } else { "" });
@@ -298,7 +316,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
             }
             None => {
                 self.text("(");
-                self.inner(head, ATOM);
+                self.head(head, sign);
                 for (position, argument) in arguments.iter().enumerate() {
                     self.text(" ");
                     if self.ran_out() {
@@ -314,6 +332,19 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
                 self.text(")");
             }
         }
+    }
+
+    fn head(&mut self, head: Term<'s>, sign: &'p str) {
+        let Kind::Global(declaration) = head.kind else {
+            self.inner(head, ATOM);
+            return;
+        };
+        let is_marked = self.mark.is_some_and(|mark| std::ptr::eq(mark, head))
+            && !matches!(self.pieces.last(), Some(Piece::MarkStart));
+        self.pieces.extend(is_marked.then_some(Piece::MarkStart));
+        self.text(sign);
+        self.global(declaration);
+        self.pieces.extend(is_marked.then_some(Piece::MarkEnd));
     }
 
     pub(super) fn new_binder(&mut self, binds: Binds, name: Name) -> u32 {

@@ -1,5 +1,6 @@
 //! From kernel terms back to vernacular text that parses to the same term.
 
+mod abridge;
 mod coq;
 mod coq_names;
 mod difference;

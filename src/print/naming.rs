@@ -53,7 +53,7 @@ pub fn render(printer: &Printer, mut layout: Layout) -> Printed {
     let mut mentions = std::mem::take(&mut layout.mentions);
     mentions.sort_unstable();
     mentions.dedup();
-    Printed { text, mark, elided: layout.elided(), mentions }
+    Printed { text, mark, elided: layout.elided(), abridged: layout.abridged, mentions }
 }
 
 fn is_arrow(binder: &Binder) -> bool {

@@ -13,6 +13,21 @@ pub trait Vocabulary<'s> {
     fn declaration(&self, name: Name) -> Option<&'s Declaration<'s>>;
     fn operators(&self) -> &Operators;
 
+    /// The positions of its implicit arguments, in order.
+    fn implicit(&self, _declaration: &Declaration) -> &[u32] {
+        &[]
+    }
+
+    /// If it is a coercion, the position of the argument that it coerces.
+    fn coerced(&self, _declaration: &Declaration) -> Option<u32> {
+        None
+    }
+
+    /// Whether implicit arguments and coercions are shown.
+    fn is_explicit(&self) -> bool {
+        false
+    }
+
     /// Whether its name still refers to this declaration.
     fn is_visible(&self, declaration: &Declaration) -> bool {
         self.declaration(declaration.name).is_some_and(|visible| visible.id == declaration.id)
@@ -30,6 +45,8 @@ pub enum Reading {
 pub enum Length {
     /// About two lines, for a message.
     Brief,
+    /// About a screen.
+    Goal,
     /// Everything, unless that is more than [`Printer::MOST_NODES`].
     Full,
 }
@@ -47,15 +64,21 @@ pub struct Printed {
     /// The bytes of the marked subterm, if it is shown.
     pub mark: Option<Range<usize>>,
     pub elided: bool,
+    /// Whether an implicit argument or a coercion was left out.
+    pub abridged: bool,
     pub mentions: Vec<Mention>,
 }
 
+#[derive(Clone)]
 pub struct Printer<'p, 's> {
     pub(super) vocabulary: &'p dyn Vocabulary<'s>,
     pub(super) store: &'s Store<'s>,
     /// A different spelling for each bound name around the term, outermost first.
     pub(super) context: Vec<String>,
     pub(super) levels: FxHashMap<String, u32>,
+    pub(super) is_explicit: bool,
+    /// Whether an equation is shown without its type.
+    pub(super) has_bare_equations: bool,
 }
 
 impl<'p, 's> Printer<'p, 's> {
@@ -80,7 +103,22 @@ impl<'p, 's> Printer<'p, 's> {
             }
             levels.insert(spelling.clone(), level as u32);
         }
-        Printer { vocabulary, store, context, levels }
+        Printer {
+            vocabulary,
+            store,
+            context,
+            levels,
+            is_explicit: vocabulary.is_explicit(),
+            has_bare_equations: false,
+        }
+    }
+
+    pub fn explicit(self) -> Self {
+        Printer { is_explicit: true, has_bare_equations: false, ..self }
+    }
+
+    pub fn for_goals(self) -> Self {
+        Printer { has_bare_equations: !self.is_explicit, ..self }
     }
 
     pub fn bound_name(&self, level: u32) -> &str {
@@ -107,7 +145,11 @@ impl<'p, 's> Printer<'p, 's> {
         mark: Option<Term<'s>>,
     ) -> Printed {
         let attempt = |nodes, nesting| Layout::of(self, term, depth, reading, mark, nodes, nesting);
-        let nodes = if length == Length::Full { Self::MOST_NODES } else { Self::BRIEF_NODES };
+        let nodes = match length {
+            Length::Brief => Self::BRIEF_NODES,
+            Length::Goal => 2000,
+            Length::Full => Self::MOST_NODES,
+        };
         let mut layout = attempt(nodes, usize::MAX);
         // Cutting at a depth shows the shape of a term better than cutting at a length.
         for nesting in [12, 8, 6, 4, 3, 2] {

@@ -5,8 +5,8 @@ use super::expression::Until;
 use super::reader::{Read, Reader};
 use super::tokens::{CLOSE, DEEPEST_NESTING, Rule};
 use super::{
-    Action, Binder, Command, Diagnostic, Expression, Form, Operators, Query, Source, Span, Tokens,
-    Tree, Word,
+    Action, Binder, Command, Diagnostic, Expression, Form, Marking, Operators, Query, Source, Span,
+    Tokens, Tree, Word,
 };
 use std::sync::Arc;
 
@@ -103,6 +103,7 @@ impl<'t> Reader<'t> {
             Rule::mention => self.mention(keyword),
             Rule::inductive | Rule::record | Rule::fixpoint => Ok(self.block(rule)),
             Rule::infix => self.infix_declaration(),
+            Rule::marking => self.marking(keyword),
             _ => Ok(match keyword {
                 "Check" => Action::Query(Query::Check(self.last_part())),
                 "Eval" => Action::Query(Query::Eval(self.last_part())),
@@ -182,6 +183,31 @@ impl<'t> Reader<'t> {
         let names = self.names(Self::name)?;
         self.attempt(Self::colon_after_names);
         Ok(Action::Assume { binder: Binder { names, typ: self.last_part() }, local })
+    }
+
+    fn marking(&mut self, keyword: &str) -> Read<Action<'t>> {
+        let action = match keyword {
+            "Accumulate" => {
+                self.expect(Rule::string, "a file name in quotes")?;
+                let span = self.last;
+                Action::Accumulate(Word {
+                    text: self.text(Span { start: span.start + 1, end: span.end - 1 }),
+                    span,
+                })
+            }
+            "Implicit" => {
+                let (name, mut binders) = (self.name()?, Vec::new());
+                while self.next.rule == Rule::name && !self.at_command_word() {
+                    binders.push(self.name()?);
+                }
+                Action::Implicit { name, binders: self.tree.words.alloc_extend(binders) }
+            }
+            "Coercion" => Action::Mark(Marking::Coercion, self.name()?),
+            "Canonical" => Action::Mark(Marking::Canonical, self.name()?),
+            "Class" => Action::Mark(Marking::Class, self.name()?),
+            _ => Action::Mark(Marking::Instance, self.name()?),
+        };
+        self.full_stop().map(|()| action)
     }
 
     fn mention(&mut self, keyword: &str) -> Read<Action<'t>> {

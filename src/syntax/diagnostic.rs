@@ -28,6 +28,8 @@ pub struct Diagnostic {
     /// The first is the place of the diagnostic; the others are related places.
     pub(crate) labels: Vec<Label>,
     pub(crate) notes: Vec<String>,
+    /// For a goal, its parts as JSON.
+    pub(crate) goal: Option<Box<serde_json::Value>>,
 }
 
 impl Diagnostic {
@@ -55,7 +57,14 @@ impl Diagnostic {
 
     pub(crate) fn error(code: &'static str, message: impl Into<String>) -> Self {
         let (labels, notes) = (Vec::new(), Vec::new());
-        Diagnostic { severity: Severity::Error, code, message: message.into(), labels, notes }
+        Diagnostic {
+            severity: Severity::Error,
+            code,
+            message: message.into(),
+            labels,
+            notes,
+            goal: None,
+        }
     }
 
     pub(crate) fn warning(code: &'static str, message: impl Into<String>) -> Self {

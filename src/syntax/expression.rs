@@ -1,7 +1,7 @@
 //! Groups the flat phrases of the grammar into expressions, by precedence climbing.
 
 use super::reader::{Read, Reader};
-use super::tokens::{CLOSE, Rule};
+use super::tokens::{CLOSE, Rule, is_leaf};
 use super::{Associativity, Binder, Expression, Form, Meaning, Operator, Span};
 
 /// The symbol that ends the expression being read, where it is not inside brackets.
@@ -55,6 +55,10 @@ impl<'t> Reader<'t> {
     ) -> Form<'t> {
         let form = match operator.meaning {
             Meaning::Arrow => return Form::Arrow(self.several([left, right])),
+            Meaning::Equals => {
+                let typ = Expression { form: Form::Omitted, span };
+                return Form::Apply(self.several([notation("eq", span), typ, left, right]));
+            }
             Meaning::Name(name) => Form::Notation(name),
             Meaning::Declared(number) => Form::Operator(number),
         };
@@ -67,7 +71,8 @@ impl<'t> Reader<'t> {
         if run.is_empty() || until == Until::Angle && run.starts_with('>') {
             return None;
         }
-        self.operators.longest_match(run)
+        let operator = self.operators.longest_match(run)?;
+        (until != Until::Equals || operator.meaning != Meaning::Equals).then_some(operator)
     }
 
     fn operand(&mut self, until: Until) -> Read<Expression<'t>> {
@@ -86,6 +91,17 @@ impl<'t> Reader<'t> {
                 self.advance();
                 let negated = self.operation(Operator::NOT, None, until)?;
                 Form::Apply(self.several([notation("not", start), negated]))
+            }
+            Rule::goal | Rule::explicit => {
+                let (rule, name) = (self.advance().rule, self.name()?);
+                if rule == Rule::goal { Form::Goal } else { Form::Explicit(name.text) }
+            }
+            Rule::dots => {
+                return Err(self.mistake(
+                    "`...` stands only for arguments",
+                    start,
+                    "expected a term",
+                ));
             }
             Rule::symbols if self.at_operand() => self.angle_form()?,
             _ => return Err(self.missing_term()),
@@ -107,7 +123,7 @@ impl<'t> Reader<'t> {
                 self.level()?
             }
             "Type" => Form::Type(1),
-            "_" => return Err(self.mistake("`_` is not a term", span, "write the term here")),
+            "_" => Form::Hole,
             name => Form::Name(name),
         };
         Ok(self.spanned(span, form))
@@ -117,6 +133,9 @@ impl<'t> Reader<'t> {
     #[inline(never)]
     fn level(&mut self) -> Read<Form<'t>> {
         self.enter(1);
+        if self.take_keyword("_") {
+            return self.leave("`)`").map(|()| Form::Floating);
+        }
         if self.next.rule != Rule::numeral {
             let help = "help: to put `Type` before a bracketed term, leave a space between them";
             return Err(Box::new(self.unexpected("a level, as in `Type(2)`").note(help)));
@@ -149,8 +168,12 @@ impl<'t> Reader<'t> {
     pub fn binder(&mut self, closer: &str) -> Read<&'t Binder<'t>> {
         self.enter(1);
         let names = self.names(Self::binder_name)?;
-        self.colon_after_names()?;
-        let typ = self.expression(Until::Nothing)?;
+        let typ = if self.next.rule == CLOSE && self.text(self.next.span) == "]" {
+            Expression { form: Form::Omitted, span: names[0].span.to(self.last) }
+        } else {
+            self.colon_after_names()?;
+            self.expression(Until::Nothing)?
+        };
         self.leave(closer)?;
         Ok(self.tree.binders.alloc(Binder { names, typ }))
     }
@@ -166,7 +189,10 @@ impl<'t> Reader<'t> {
             let base = self.parts.len();
             self.parts.push(first);
             while self.at_operand() {
-                let argument = self.expression(Until::Nothing)?;
+                let argument = match self.take(Rule::dots) {
+                    true => Expression { form: Form::Dots, span: self.last },
+                    false => self.expression(Until::Nothing)?,
+                };
                 self.parts.push(argument);
             }
             self.application(base)
@@ -186,6 +212,7 @@ impl<'t> Reader<'t> {
         match self.next.rule {
             Rule::name | Rule::round | Rule::square | Rule::not | Rule::numeral => true,
             Rule::let_in | Rule::cases | Rule::fix => true,
+            Rule::goal | Rule::explicit | Rule::dots => true,
             CLOSE => false,
             _ => self.symbols().starts_with('<'),
         }
@@ -210,7 +237,16 @@ impl<'t> Reader<'t> {
 
     /// The `T` of `: T = M` or `: T := M`.
     pub fn stated_type(&mut self) -> Read<Expression<'t>> {
-        self.expression(Until::Equals)
+        let (mut distance, mut open) = (0, 0);
+        loop {
+            match self.peek(distance).rule {
+                Rule::assign if open == 0 => return self.expression(Until::Nothing),
+                CLOSE if open > 0 => open -= 1,
+                CLOSE | Rule::stuck => return self.expression(Until::Equals),
+                rule => open += usize::from(!is_leaf(rule)),
+            }
+            distance += 1;
+        }
     }
 
     pub fn take_definition_sign(&mut self) -> bool {
@@ -255,7 +291,7 @@ impl<'t> Reader<'t> {
         match self.next.rule {
             Rule::name => self.word(),
             Rule::round if !self.at_product() => self.operand(Until::Nothing),
-            Rule::numeral => self.operand(Until::Nothing),
+            Rule::numeral | Rule::goal | Rule::explicit => self.operand(Until::Nothing),
             _ => Err(self.unexpected("a name, a numeral or a term in brackets")),
         }
     }

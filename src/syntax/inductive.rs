@@ -4,21 +4,20 @@ use super::expression::Until;
 use super::reader::{Read, Reader};
 use super::tokens::{CLOSE, Rule, is_operator};
 use super::{
-    Action, Associativity, Branch, Family, Form, Function, Header, Match, Meaning, Operator, Span,
-    Word,
+    Action, Associativity, Branch, Expression, Family, Form, Function, Header, Match, Meaning,
+    Operator, Span, Word,
 };
-use typed_arena::Arena;
 
 impl<'t> Reader<'t> {
     #[inline(never)]
     pub fn cases(&mut self) -> Read<Form<'t>> {
         self.enter("match".len());
+        let keyword = self.last;
         let matched = self.expression(Until::Nothing)?;
-        if !self.take(Rule::returning) {
-            let help = "help: the motive gives the type of the result, as in `match n return [_:nat]bool with`";
-            return Err(Box::new(self.unexpected_after_expression("`return`").note(help)));
-        }
-        let motive = self.expression(Until::Nothing)?;
+        let motive = match self.take(Rule::returning) {
+            true => self.expression(Until::Nothing)?,
+            false => Expression { form: Form::Omitted, span: keyword.to(matched.span) },
+        };
         self.after_expression(Rule::with, "`with`")?;
         let (mut branches, mut more) =
             (Vec::new(), self.take(Rule::bar) || self.next.rule != CLOSE);
@@ -39,11 +38,7 @@ impl<'t> Reader<'t> {
             more = self.take(Rule::bar);
         }
         self.leave("`|` or `end`")?;
-        Ok(Form::Match(self.tree.matches.get_or_init(Arena::new).alloc(Match {
-            matched,
-            motive,
-            branches,
-        })))
+        Ok(Form::Match(self.tree.cases(Match { matched, motive, branches })))
     }
 
     #[inline(never)]
@@ -52,7 +47,7 @@ impl<'t> Reader<'t> {
         let header = self.header(&mut Vec::new())?;
         self.leave("`:=`")?;
         let body = self.expression(until)?;
-        Ok(Form::Fix(self.tree.functions.get_or_init(Arena::new).alloc(Function { header, body })))
+        Ok(Form::Fix(&self.tree.functions(vec![Function { header, body }])[0]))
     }
 
     fn after_expression(&mut self, rule: Rule, expected: &str) -> Read<()> {
@@ -130,7 +125,7 @@ impl<'t> Reader<'t> {
             }
             reader.members(header, Rule::bar, declared)
         })?;
-        Ok(Action::Inductive(self.tree.families.get_or_init(Arena::new).alloc_extend(families)))
+        Ok(Action::Inductive(self.tree.families(families)))
     }
 
     fn record(&mut self, declared: &mut Vec<Word<'t>>) -> Read<Action<'t>> {
@@ -141,17 +136,14 @@ impl<'t> Reader<'t> {
         self.expect(Rule::open_brace, "`{`")?;
         let family = self.members(header, Rule::semicolon, declared)?;
         self.after_expression(Rule::close_brace, "`;` or `}`")?;
-        Ok(Action::Record {
-            family: self.tree.families.get_or_init(Arena::new).alloc(family),
-            constructor,
-        })
+        Ok(Action::Record { family: &self.tree.families(vec![family])[0], constructor })
     }
 
     fn fixpoint(&mut self, declared: &mut Vec<Word<'t>>) -> Read<Action<'t>> {
         let functions = self.mutual(declared, |reader, header, _| {
             Ok(Function { header, body: reader.expression(Until::Nothing)? })
         })?;
-        Ok(Action::Fixpoint(self.tree.functions.get_or_init(Arena::new).alloc_extend(functions)))
+        Ok(Action::Fixpoint(self.tree.functions(functions)))
     }
 
     pub fn infix_declaration(&mut self) -> Read<Action<'t>> {
@@ -165,7 +157,7 @@ impl<'t> Reader<'t> {
         let symbol =
             Word { text: self.text(Span { start: span.start + 1, end: span.end - 1 }), span };
         let built_in = |operator: &Operator| !matches!(operator.meaning, Meaning::Declared(_));
-        if ["=", "=>", "~", "¬"].contains(&symbol.text)
+        if ["=>", "~", "¬"].contains(&symbol.text)
             || self.operators.get(symbol.text).is_some_and(built_in)
         {
             return Err(self.mistake(

@@ -10,6 +10,7 @@ const COMMANDS: &[&str] = &[
     "Definition", "Name", "Global", "Let", "Theorem", "Lemma", "Statement", "Proof", "Section",
     "End", "Require", "Check", "Eval", "Print", "Assumptions", "Fail", "Type",
     "Inductive", "Record", "Fixpoint", "Infix",
+    "Implicit", "Coercion", "Canonical", "Class", "Instance", "Accumulate",
 ];
 
 /// Commands of other systems, and what to write here.
@@ -23,6 +24,8 @@ const FOREIGN_COMMANDS: &[(&[&str], &str)] = &[
     (&["inductive", "data", "Variant"], "write `Inductive name : Type := c : T | d : U.`"),
     (&["structure", "Structure"], "write `Record name : Type := make { field : T }.`"),
     (&["Notation", "notation", "infixl", "infixr"], "write `Infix \"+\" plus 50 left.`"),
+    (&["Arguments"], "write `Implicit name A B.`"),
+    (&["Existing"], "write `Class C.` or `Instance name.`"),
     (&["Import", "import", "From"], "write `Require name.`"),
     (&["--", "/-", "//", "/*", "%"], "a comment is written `(* like this *)`"),
 ];
@@ -31,7 +34,7 @@ const FOREIGN_COMMANDS: &[(&[&str], &str)] = &[
 const FOREIGN_BINDERS: &[(&[&str], &str)] = &[
     (&["forall", "∀", "Π"], "a product is written `(x:A)B`, for \"for all x of type A, B\""),
     (&["fun", "λ"], "a function is written `[x:A]M`"),
-    (&["if"], "a choice is written `match b return [_:bool]T with true => M | false => N end`"),
+    (&["if"], "a choice is written `match b with true => M | false => N end`"),
     (&["exists", "∃"], "an existential is written `(Ex A [x:A]P)`"),
 ];
 
@@ -142,7 +145,7 @@ impl<'t> Reader<'t> {
             _ if self.text(self.last) == "Import" => "write `Require name.`".to_owned(),
             _ if self.text(self.last) == "Assumptions" => "write `Assumptions name.`".to_owned(),
             _ if self.at_pattern() => "a branch starts with `|`".to_owned(),
-            "=" => "an equation names its type: `<A>x=y`".to_owned(),
+
             "::" if in_round => {
                 "an application in a cast has its own brackets: `((f x) :: T)`".to_owned()
             }

@@ -21,6 +21,6 @@ pub use read_ahead::Chunks;
 pub use source::{Source, Span};
 pub use tokens::{Tokens, is_name, tokenize};
 pub use tree::{
-    Action, Binder, Branch, Command, Expression, Family, Form, Function, Header, Match, Query,
-    Tree, Word,
+    Action, Binder, Branch, Command, Expression, Family, Form, Function, Header, Marking, Match,
+    Query, Tree, Word,
 };

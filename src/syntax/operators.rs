@@ -12,6 +12,8 @@ pub enum Associativity {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Meaning {
     Arrow,
+    /// `x=y`, whose type is inferred.
+    Equals,
     /// Whatever has this name where the operator is used.
     Name(&'static str),
     /// The declaration that the caller knows by this number.
@@ -60,6 +62,7 @@ impl Default for Operators {
             (["<->", "↔"], Meaning::Name("iff"), 95, Associativity::None),
             (["\\/", "∨"], Meaning::Name("or"), 85, Associativity::Right),
             (["/\\", "∧"], Meaning::Name("and"), 80, Associativity::Right),
+            (["=", "="], Meaning::Equals, 70, Associativity::None),
         ];
         let built_in = table.into_iter().flat_map(|(symbols, meaning, written, associativity)| {
             let level = Operator::level(written);

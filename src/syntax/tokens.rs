@@ -93,7 +93,7 @@ fn run_grammar(text: &str, start: usize) -> Option<Tokens> {
     Some(Tokens { list, end, too_deep: None })
 }
 
-fn is_leaf(rule: Rule) -> bool {
+pub fn is_leaf(rule: Rule) -> bool {
     use Rule::*;
     !matches!(
         rule,
@@ -106,6 +106,7 @@ fn is_leaf(rule: Rule) -> bool {
             | record
             | fixpoint
             | infix
+            | marking
             | round
             | square
             | let_in
@@ -140,6 +141,7 @@ fn first_too_deep(text: &str, start: usize) -> Option<usize> {
             [_, ..] if comments > 0 => {}
             [b'(' | b'[', ..] => brackets += 1,
             [b')' | b']', ..] => brackets = brackets.saturating_sub(1),
+            [b'.', b'.', b'.', ..] => offset += 2,
             [b'.', ..] if brackets == 0 && text[offset + 1..].trim_start().starts_with("Proof") => {
             }
             [] | [b'.', ..] => return None,

@@ -16,6 +16,36 @@ pub struct Tree<'t> {
     pub(super) families: OnceCell<Arena<Family<'t>>>,
 }
 
+impl<'t> Tree<'t> {
+    pub fn one(&'t self, expression: Expression<'t>) -> &'t Expression<'t> {
+        self.expressions.alloc(expression)
+    }
+
+    pub fn two(&'t self, parts: [Expression<'t>; 2]) -> &'t [Expression<'t>; 2] {
+        self.list(parts.into()).try_into().expect("the slice has the length of the array")
+    }
+
+    pub fn list(&'t self, parts: Vec<Expression<'t>>) -> &'t [Expression<'t>] {
+        self.expressions.alloc_extend(parts)
+    }
+
+    pub fn binder(&'t self, binder: Binder<'t>) -> &'t Binder<'t> {
+        self.binders.alloc(binder)
+    }
+
+    pub fn cases(&'t self, cases: Match<'t>) -> &'t Match<'t> {
+        self.matches.get_or_init(Arena::new).alloc(cases)
+    }
+
+    pub fn functions(&'t self, functions: Vec<Function<'t>>) -> &'t [Function<'t>] {
+        self.functions.get_or_init(Arena::new).alloc_extend(functions)
+    }
+
+    pub fn families(&'t self, families: Vec<Family<'t>>) -> &'t [Family<'t>] {
+        self.families.get_or_init(Arena::new).alloc_extend(families)
+    }
+}
+
 #[derive(Clone, Copy)]
 pub struct Word<'t> {
     pub text: &'t str,
@@ -58,6 +88,20 @@ pub enum Form<'t> {
     Let(&'t Word<'t>, &'t [Expression<'t>; 2]),
     /// The term, then its type.
     Cast(&'t [Expression<'t>; 2]),
+    /// `@f`, which takes its implicit arguments like any others.
+    Explicit(&'t str),
+    /// `_`.
+    Hole,
+    /// A part that was left out: the type in `[x]M` or in `x=y`, or a motive.
+    Omitted,
+    /// `?name`.
+    Goal,
+    /// `...`.
+    Dots,
+    /// `Type(_)`.
+    Floating,
+    /// A term that the elaborator has built, by a number that the caller knows.
+    Built(u32),
     /// Stands where a syntax error has been reported.
     Invalid,
 }
@@ -96,6 +140,17 @@ pub struct Family<'t> {
 }
 
 impl<'t> Expression<'t> {
+    /// The function at the bottom of an application, and all its arguments.
+    pub fn spine(&self) -> (&Expression<'t>, Vec<&Expression<'t>>) {
+        let (mut head, mut arguments) = (self, Vec::new());
+        while let Form::Apply([function, given @ ..]) = head.form {
+            arguments.extend(given.iter().rev());
+            head = function;
+        }
+        arguments.reverse();
+        (head, arguments)
+    }
+
     /// Calls `visit` on each expression directly inside this one.
     pub fn each_part(&self, mut visit: impl FnMut(&'t Expression<'t>)) {
         match self.form {
@@ -170,8 +225,23 @@ pub enum Action<'t> {
         level: u32,
         associativity: Associativity,
     },
+    Implicit {
+        name: Word<'t>,
+        binders: &'t [Word<'t>],
+    },
+    Mark(Marking, Word<'t>),
+    /// The path, without its quotes.
+    Accumulate(Word<'t>),
     /// A declaration of these names that could not be read.
     Unreadable(&'t [Word<'t>]),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Marking {
+    Coercion,
+    Canonical,
+    Class,
+    Instance,
 }
 
 #[derive(Clone, Copy)]

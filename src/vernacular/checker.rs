@@ -4,7 +4,8 @@ use super::construct::{BoundNames, Call};
 use super::event::{Checked, Failure};
 use super::require::Modules;
 use super::{Event, Scope, Speech, Summary};
-use crate::kernel::{Checkpoint, Engine, Limits, Store};
+use crate::elab::Elaborator;
+use crate::kernel::{Checkpoint, Engine, Limits, Store, Term};
 use crate::print::{Names, export_coq};
 use crate::syntax::{self, Action, Chunks, Command, Diagnostic, Parsed, Source, Span, Tree};
 use std::num::NonZeroUsize;
@@ -18,6 +19,8 @@ pub struct Settings {
     pub limits: Limits,
     /// Whether each declaration is shown.
     pub verbose: bool,
+    /// Whether implicit arguments and coercions are shown.
+    pub explicit: bool,
     /// The most threads to use; with none, the number of cores.
     pub jobs: Option<NonZeroUsize>,
 }
@@ -29,6 +32,7 @@ impl Default for Settings {
             prelude: true,
             limits: Limits::DEFAULT,
             verbose: false,
+            explicit: false,
             jobs: Some(NonZeroUsize::MIN),
         }
     }
@@ -56,6 +60,13 @@ pub struct Checker<'a> {
     pub(super) calls: Option<Vec<Call<'a>>>,
     /// Set under `Fail`, where no error will be read.
     pub(super) quiet: bool,
+    pub(super) elaborator: Option<Box<Elaborator>>,
+    /// Set when the engine has stopped at something that needs the elaborator.
+    pub(super) met_hole: bool,
+    /// The parts of the command that the elaborator has built.
+    pub(super) built: Vec<Term<'a>>,
+    /// What accumulated rules have printed, which is told even if the command fails.
+    pub(super) printed: Vec<Event>,
 }
 
 /// A state to which the checker can return, while it reads the same file.
@@ -82,6 +93,10 @@ impl<'a> Checker<'a> {
             summary: Summary::default(),
             calls: None,
             quiet: false,
+            elaborator: None,
+            met_hole: false,
+            built: Vec::new(),
+            printed: Vec::new(),
         };
         if checker.settings.prelude {
             checker.scope = checker.prelude_scope();
@@ -148,7 +163,7 @@ impl<'a> Checker<'a> {
                     parsed.end
                 };
                 self.run_parsed(parsed, &source.text[from..start]);
-                self.events.drain(..).for_each(&mut *report);
+                self.printed.drain(..).chain(self.events.drain(..)).for_each(&mut *report);
                 report(Event::Progress(start));
             }
         });
@@ -198,6 +213,7 @@ impl<'a> Checker<'a> {
         self.engine.reset();
         self.bound.truncate(0);
         self.calls = None;
+        self.built.clear();
         let limits = if self.modules.in_library() { Limits::DEFAULT } else { self.settings.limits };
         self.engine.store().budget.refill(limits);
     }
@@ -245,7 +261,12 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn speech(&self) -> Speech<'_, 'a> {
-        Speech { names: &self.names, scope: &self.scope, globals: self.engine.globals() }
+        Speech {
+            names: &self.names,
+            scope: &self.scope,
+            globals: self.engine.globals(),
+            explicit: self.settings.explicit,
+        }
     }
 
     pub(super) fn error(

@@ -3,9 +3,10 @@
 use super::Checker;
 use super::event::{Checked, Failure};
 use super::explain::Site;
+use super::infer::Wanted;
 use super::scope::Binding;
-use crate::kernel::{Id, Name, Reference, Sort, Strength};
-use crate::syntax::{Action, Binder, Expression, Meaning, Operator, Span, Word};
+use crate::kernel::{Id, Name, Reference, Sort, Strength, Term};
+use crate::syntax::{Action, Binder, Expression, Form, Meaning, Operator, Span, Word};
 use rustc_hash::FxHashMap;
 
 pub fn strength(local: bool) -> Strength {
@@ -19,21 +20,26 @@ impl<'a> Checker<'a> {
             Action::Assume { ref binder, local } => self.assume(binder, local),
             Action::Define { name, ref typ, ref value, local } => {
                 self.check_free(name, local)?;
-                match typ {
-                    Some(typ) => {
-                        self.stack_type(typ)?;
-                        self.construct_cast(value, Some(typ.span))?;
+                let whole = typ.map(|typ| [*value, typ]);
+                let whole = whole.as_ref().map_or(*value, |parts| Expression {
+                    form: Form::Cast(parts),
+                    span: value.span,
+                });
+                self.inferring(&whole, Wanted::Term, |checker, whole| match (typ, whole.form) {
+                    (Some(_), Form::Cast([value, typ])) => {
+                        checker.stack_type(typ)?;
+                        checker.construct_cast(value, Some(typ.span))
                     }
-                    None => self.construct(value)?,
-                }
+                    _ => checker.construct(whole),
+                })?;
                 self.declare(name, local)
             }
             Action::Theorem { name, ref statement, ref proof, local } => {
                 self.check_free(name, local)?;
                 self.construct_statement(statement)?;
-                let outcome = self.engine.stack_cast();
-                self.check_step(outcome, Site::Command)?;
-                self.construct_cast(proof, Some(statement.span))?;
+                let outcome = self.engine.stack_cast().and_then(|()| self.engine.val());
+                let typ = self.check_step(outcome, Site::Command)?;
+                self.construct_proof(proof, typ, statement.span)?;
                 self.declare(name, local)
             }
             Action::Header { name, local } => self.open_theorem(name, local),
@@ -65,13 +71,18 @@ impl<'a> Checker<'a> {
                 });
                 Ok(())
             }
+            Action::Implicit { name, binders } => self.implicit(name, binders),
+            Action::Mark(marking, name) => self.mark_name(marking, name),
+            Action::Accumulate(path) => self.accumulate(path),
             Action::Unreadable(_) => Err(Failure::skipped()),
         }
     }
 
     fn assume(&mut self, binder: &Binder, local: bool) -> Checked {
         binder.names.iter().try_for_each(|&word| self.check_free(word, local))?;
-        self.construct(&binder.typ)?;
+        self.inferring(&binder.typ, Wanted::Type, |checker, typ| {
+            checker.construct_type(typ).map(drop)
+        })?;
         for &word in binder.names {
             // The list itself may hold a name twice.
             self.check_free(word, local)?;
@@ -85,12 +96,30 @@ impl<'a> Checker<'a> {
 
     /// Builds what a theorem states, which must be a proposition.
     pub(super) fn construct_statement(&mut self, statement: &Expression) -> Checked {
-        self.construct(statement)?;
+        self.inferring(statement, Wanted::Type, |checker, statement| {
+            match checker.construct_type(statement)? {
+                Sort::PROP => Ok(()),
+                _ => Err(checker.not_a_proposition(statement.span).into()),
+            }
+        })
+    }
+
+    fn construct_type(&mut self, typ: &Expression) -> Checked<Sort> {
+        self.construct(typ)?;
         let outcome = self.engine.sort();
-        match self.check_step(outcome, Site::Type(statement.span))? {
-            Sort::PROP => Ok(()),
-            _ => Err(self.not_a_proposition(statement.span).into()),
-        }
+        self.check_step(outcome, Site::Type(typ.span))
+    }
+
+    /// Builds a proof and casts it to the stacked `statement`, which was written at `stated`.
+    pub(super) fn construct_proof(
+        &mut self,
+        proof: &Expression,
+        statement: Term<'a>,
+        stated: Span,
+    ) -> Checked {
+        self.inferring(proof, Wanted::OfType(statement), |checker, proof| {
+            checker.construct_cast(proof, Some(stated))
+        })
     }
 
     /// Gives VAL a name.

@@ -3,7 +3,7 @@
 use super::Checker;
 use super::event::{Checked, Failure};
 use super::explain::Site;
-use super::recovery::FAILED_OPERATOR;
+
 use crate::kernel::{Id, Name, Reference, Refusal, Strength, Term};
 use crate::syntax::{Binder, Expression, Form, Span, Word};
 
@@ -67,6 +67,9 @@ impl<'a> Checker<'a> {
                     expression.span,
                 )?),
             };
+            if !self.implicit_of(expression, Some(reference)).is_empty() {
+                return self.needs_inference();
+            }
             self.consider(reference)?;
             if let (Some(_), Reference::Bound(level)) = (&self.calls, reference) {
                 self.note_call(expression.span, Some(level));
@@ -79,9 +82,20 @@ impl<'a> Checker<'a> {
     fn construct_compound(&mut self, expression: &Expression) -> Checked {
         match expression.form {
             Form::Name(_) => self.construct(expression),
-            Form::Notation(text) => {
-                let id = self.global(Word { text, span: expression.span })?;
-                self.consider(Reference::Global(id))
+            Form::Explicit(_) | Form::Notation(_) | Form::Operator(_) => {
+                match self.referent(expression)? {
+                    Some(reference) if self.implicit_of(expression, Some(reference)).is_empty() => {
+                        self.consider(reference)
+                    }
+                    _ => self.needs_inference(),
+                }
+            }
+            Form::Hole | Form::Omitted | Form::Goal | Form::Dots | Form::Floating => {
+                self.needs_inference()
+            }
+            Form::Built(number) => {
+                let outcome = self.engine.replay(self.built[number as usize]);
+                self.check_step(outcome, Site::Inferred(expression.span))
             }
             Form::Prop => {
                 self.engine.proposition();
@@ -92,8 +106,7 @@ impl<'a> Checker<'a> {
                 self.check_step(outcome, Site::Universe(level, expression.span))
             }
             Form::Apply(parts) => self.application(parts, expression.span),
-            Form::Operator(FAILED_OPERATOR) => Err(Failure::skipped()),
-            Form::Operator(id) => self.consider(Reference::Global(Id(id))),
+
             Form::Numeral(number) => self.numeral(number, expression.span),
             Form::Match(cases) => self.cases(cases, expression.span),
             Form::Fix(function) => self.fix(std::slice::from_ref(function)),

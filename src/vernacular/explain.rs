@@ -18,6 +18,8 @@ pub enum Site<'e> {
     /// The term that was cast, and where its type was stated.
     Cast(&'e Expression<'e>, Option<Span>),
     Numeral(Span),
+    /// A term that the elaborator built for this place.
+    Inferred(Span),
     Block(&'e [Family<'e>]),
     Record(&'e Family<'e>),
     Projection(Word<'e>),
@@ -72,6 +74,14 @@ impl<'a> Checker<'a> {
                 self.error("limit", message, span, "")
             }
             _ if self.quiet => plain(self.command),
+            (_, Site::Inferred(span)) => self
+                .error(
+                    "type",
+                    "the term inferred here is not well typed",
+                    span,
+                    describe_refusal(refusal),
+                )
+                .note("help: write it out"),
             (Refusal::NotAType, Site::Type(span)) => {
                 let error =
                     self.error("type", "expected a type or a proposition", span, "this is neither");

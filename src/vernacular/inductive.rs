@@ -15,6 +15,12 @@ impl<'a> Checker<'a> {
         let words: Vec<Word> =
             families.iter().map(|family| family.header.name).chain(constructors).collect();
         self.check_all_free(&words)?;
+        let first = self.engine.globals().next_id();
+        self.inferring_block(families, false, Self::declare_block)?;
+        self.introduce_block(first, &words, families.len())
+    }
+
+    fn declare_block(&mut self, families: &[Family]) -> Checked {
         let mut arities = Vec::new();
         for Family { header, .. } in families {
             let (own, first) = (header.parameters.len(), families[0].header.parameters.len());
@@ -48,8 +54,7 @@ impl<'a> Checker<'a> {
         let names: Vec<Vec<Name>> = names.collect();
         let outcome =
             self.engine.declare_inductive(families[0].header.parameters.len() as u32, &names);
-        let first = self.check_step(outcome, Site::Block(families))?;
-        self.introduce_block(first, &words, families.len())
+        self.check_step(outcome, Site::Block(families)).map(drop)
     }
 
     pub(super) fn record(&mut self, family: &Family, constructor: Word) -> Checked {
@@ -59,6 +64,25 @@ impl<'a> Checker<'a> {
             .chain(fields.iter().map(|field| field.0))
             .collect();
         self.check_all_free(&words)?;
+        let first = self.engine.globals().next_id();
+        self.inferring_block(std::slice::from_ref(family), true, |checker, families| {
+            checker.declare_record(&families[0], constructor)
+        })?;
+        self.introduce_block(first, &words[..2], 1)?;
+        let (scratch, name) =
+            (Store::new(self.engine.store().budget.limits()), self.names.intern("r"));
+        let (record, mut earlier) = (self.family(first), Vec::new());
+        for &(word, _) in fields {
+            let projection =
+                eliminators::projection(&mut Builder::new(&scratch, name), &record, &earlier, name);
+            self.define_built(word, projection.map_err(Refusal::Limit), Site::Projection(word))?;
+            earlier.push(self.declaration(word)?);
+        }
+        Ok(())
+    }
+
+    fn declare_record(&mut self, family: &Family, constructor: Word) -> Checked {
+        let (header, fields) = (&family.header, &family.members);
         let arity = self.assume_family(header)?;
         let parameters = header.parameters.len() as u32;
         self.stack_constructor(header, arity, Site::Record(family), |checker| {
@@ -78,18 +102,7 @@ impl<'a> Checker<'a> {
         })?;
         let outcome =
             self.engine.declare_inductive(parameters, &[vec![self.names.intern(constructor.text)]]);
-        let first = self.check_step(outcome, Site::Record(family))?;
-        self.introduce_block(first, &words[..2], 1)?;
-        let (scratch, name) =
-            (Store::new(self.engine.store().budget.limits()), self.names.intern("r"));
-        let (record, mut earlier) = (self.family(first), Vec::new());
-        for &(word, _) in fields {
-            let projection =
-                eliminators::projection(&mut Builder::new(&scratch, name), &record, &earlier, name);
-            self.define_built(word, projection.map_err(Refusal::Limit), Site::Projection(word))?;
-            earlier.push(self.declaration(word)?);
-        }
-        Ok(())
+        self.check_step(outcome, Site::Record(family)).map(drop)
     }
 
     /// Assumes a variable for an inductive type, with no name in scope yet. Returns its arity.

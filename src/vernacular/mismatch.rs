@@ -215,10 +215,17 @@ fn side_by_side<'s>(
     wholes: [Term<'s>; 2],
     marks: [Term<'s>; 2],
 ) -> (String, Vec<Mention>, bool) {
+    // What differs must not be left out.
+    let [expected, found] = [0, 1].map(|side| printer.print_marked(wholes[side], marks[side]));
+    if [&expected, &found]
+        .iter()
+        .any(|side| side.abridged && (side.mark.is_none() || expected.text == found.text))
+    {
+        return side_by_side(&printer.clone().explicit(), wholes, marks);
+    }
     let (mut lines, mut mentions, mut marked) = (Vec::new(), Vec::new(), true);
-    for (side, lead) in ["expected: ", "   found: "].into_iter().enumerate() {
-        let Printed { text, mark, mentions: shown, elided } =
-            printer.print_marked(wholes[side], marks[side]);
+    for (side, lead) in [(expected, "expected: "), (found, "   found: ")] {
+        let Printed { text, mark, mentions: shown, elided, .. } = side;
         lines.push(format!("{lead}{text}"));
         marked &= mark.is_some() || !elided;
         if let Some(mark) = mark.filter(|mark| mark.len() < text.len()) {

@@ -2,11 +2,14 @@
 
 use super::event::Checked;
 use super::explain::Site;
+use super::infer::Wanted;
 use super::summary::{closure, is_assumption};
 use super::{Checker, Event, Output};
 use crate::kernel::{Declaration, Definition, Kind, Level, Name, Refusal, Store, Strength, Term};
 use crate::print::{Length, Printer, Reading, normal_form};
-use crate::syntax::{Diagnostic, Query, Word};
+use crate::syntax::{
+    Action, Command, Diagnostic, Parsed, Query, Source, Tree, Word, parse, tokenize,
+};
 use serde_json::json;
 
 impl<'a> Checker<'a> {
@@ -14,7 +17,7 @@ impl<'a> Checker<'a> {
         let scratch = Store::new(self.engine.store().budget.limits());
         match query {
             Query::Check(expression) => {
-                self.construct(expression)?;
+                self.inferring(expression, Wanted::Term, Self::construct)?;
                 let typ = self.engine.machine().quote(&scratch, self.engine.typ(), 0);
                 let outcome = self.engine.val().and_then(|term| Ok((term, typ?)));
                 let (term, typ) = self.check_step(outcome, Site::Command)?;
@@ -27,7 +30,7 @@ impl<'a> Checker<'a> {
                 );
             }
             Query::Eval(expression) => {
-                self.construct(expression)?;
+                self.inferring(expression, Wanted::Term, Self::construct)?;
                 let outcome = self.engine.val().and_then(|term| {
                     normal_form(&self.speech(), &scratch, term).map_err(Refusal::Limit)
                 });
@@ -50,15 +53,78 @@ impl<'a> Checker<'a> {
         !self.quiet && !self.modules.in_required_file()
     }
 
-    /// A whole term, or a warning and a part of it.
     fn text<'s>(&mut self, scratch: &'s Store<'s>, term: Term<'s>, reading: Reading) -> String
+    where
+        'a: 's,
+    {
+        self.text_of_type(scratch, term, reading, None)
+    }
+
+    /// Whether `text` elaborates to `term`, where `typ` is expected. Both are shown in full to find out.
+    fn reads_back<'s>(
+        &mut self,
+        scratch: &'s Store<'s>,
+        text: &str,
+        term: Term<'s>,
+        reading: Reading,
+        typ: Option<Term<'a>>,
+    ) -> bool
+    where
+        'a: 's,
+    {
+        let source = Source::built_in("", &format!("Check {text}."));
+        let (tokens, operators, tree) =
+            (tokenize(&source.text, 0), self.scope.operators.clone(), Tree::default());
+        let Parsed {
+            command: Some(Command { action: Action::Query(Query::Check(expression)), .. }),
+            error: None,
+            ..
+        } = parse(&source, &tokens, &operators, &tree)
+        else {
+            return false;
+        };
+        let outer = (
+            std::mem::replace(&mut self.source, source.clone()),
+            std::mem::take(&mut self.command),
+            std::mem::replace(&mut self.quiet, true),
+        );
+        let again = self.elaborate(&expression, typ.map_or(Wanted::Term, Wanted::OfType));
+        (self.source, self.command, self.quiet) = outer;
+        let speech = self.speech();
+        let printer = Printer::new(&speech, scratch, &[]).explicit();
+        again.is_ok_and(|again| {
+            let [again, term] =
+                [again, term].map(|term| printer.print(term, reading, Length::Full).text);
+            again == term
+        })
+    }
+
+    /// A whole term, or a warning and a part of it. Its reader knows that it is of type `typ`.
+    fn text_of_type<'s>(
+        &mut self,
+        scratch: &'s Store<'s>,
+        term: Term<'s>,
+        reading: Reading,
+        typ: Option<Term<'a>>,
+    ) -> String
     where
         'a: 's,
     {
         if !self.is_heard() {
             return String::new();
         }
-        let printed = Printer::new(&self.speech(), scratch, &[]).print(term, reading, Length::Full);
+        let mut printed =
+            Printer::new(&self.speech(), scratch, &[]).print(term, reading, Length::Full);
+        if printed.abridged
+            && !printed.elided
+            && !self.reads_back(scratch, &printed.text, term, reading, typ)
+        {
+            printed = Printer::new(&self.speech(), scratch, &[]).explicit().print(
+                term,
+                reading,
+                Length::Full,
+            );
+        }
         if printed.elided {
             let message =
                 format!("a term of more than {} nodes is shown in part", Printer::MOST_NODES);
@@ -80,13 +146,15 @@ impl<'a> Checker<'a> {
     }
 
     /// Shows a declaration as a command that would make it.
-    fn print<'s>(&mut self, scratch: &'s Store<'s>, declaration: &'s Declaration<'s>)
+    fn print<'s>(&mut self, scratch: &'s Store<'s>, declaration: &'a Declaration<'a>)
     where
         'a: 's,
     {
         let typ = self.text(scratch, declaration.typ, Reading::Reduced);
         let block = self.block_text(scratch, declaration);
-        let value = declaration.value().map(|value| self.text(scratch, value, Reading::Verbatim));
+        let value = declaration.value().map(|value| {
+            self.text_of_type(scratch, value, Reading::Verbatim, Some(declaration.typ))
+        });
         let (keyword, name) = (keyword(declaration), self.names.spelling(declaration.name));
         let text = match &value {
             _ if let Some(block) = block => block,
@@ -126,7 +194,7 @@ impl<'a> Checker<'a> {
         let mut constructors = block[types.clone().count()..].iter();
         for (member, inductive) in types {
             let (names, domains, arity) = parameters(member.typ, inductive.parameters);
-            let printer = Printer::new(&speech, scratch, &names);
+            let printer = Printer::new(&speech, scratch, &names).explicit();
             let shown = |term, depth| {
                 printer.print_at(term, depth, Reading::Verbatim, Length::Full, None).text
             };

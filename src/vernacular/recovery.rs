@@ -157,7 +157,7 @@ impl<'a> Checker<'a> {
     fn section_names(&mut self, expression: &Expression, found: &mut Vec<Reference>) {
         let (budget, outside) = (&self.engine.store().budget, self.bound.len());
         let (outer, names, body) = match expression.form {
-            Form::Name(text) => {
+            Form::Name(text) | Form::Explicit(text) => {
                 let name = self.names.get(text).filter(|&name| self.bound.get(name).is_none());
                 let binding =
                     name.and_then(|name| self.scope.get(name)).filter(|binding| binding.depth > 0);
@@ -188,7 +188,7 @@ impl<'a> Checker<'a> {
             _ = if is_theorem { self.close_theorem(false) } else { self.close_section() };
             if self.scope.sections().len() == open {
                 _ = self.engine.drop_section();
-                self.scope.close(&[]);
+                self.scope.close(&[], self.engine.globals());
             }
         }
     }

@@ -5,14 +5,13 @@ use super::event::Checked;
 use super::explain::Site;
 use crate::kernel::{Declaration, Definition, Inductive, Name, Reference, Term, lift};
 use crate::print::Vocabulary;
-use crate::syntax::{Branch, Diagnostic, Function, Match, Span, Word, count};
+use crate::syntax::{Branch, Diagnostic, Form, Function, Match, Span, Word, count};
 
 /// A numeral is a chain of this many nodes at most.
 const LARGEST_NUMERAL: u64 = 10_000_000;
 
 impl<'a> Checker<'a> {
-    #[inline(never)]
-    pub(super) fn numeral(&mut self, number: u64, span: Span) -> Checked {
+    pub(super) fn check_numeral(&self, number: u64, span: Span) -> Checked {
         if number > LARGEST_NUMERAL {
             let error = self.error(
                 "limit",
@@ -22,6 +21,12 @@ impl<'a> Checker<'a> {
             );
             return Err(error.note("a numeral `n` stands for `S` applied `n` times to `O`").into());
         }
+        Ok(())
+    }
+
+    #[inline(never)]
+    pub(super) fn numeral(&mut self, number: u64, span: Span) -> Checked {
+        self.check_numeral(number, span)?;
         self.consider(Reference::Global(self.global(Word { text: "O", span })?))?;
         if number > 0 {
             let successor = Reference::Global(self.global(Word { text: "S", span })?);
@@ -39,6 +44,9 @@ impl<'a> Checker<'a> {
 
     #[inline(never)]
     pub(super) fn cases(&mut self, cases: &Match, span: Span) -> Checked {
+        if let Form::Omitted = cases.motive.form {
+            return self.needs_inference();
+        }
         self.construct(&cases.matched)?;
         let outcome =
             self.engine.inductive().and_then(|found| self.engine.stack_value().map(|()| found));
@@ -48,14 +56,37 @@ impl<'a> Checker<'a> {
         self.check_step(outcome, Site::Motive(cases, declaration))?;
         let mut seen = vec![None; inductive.constructors.len()];
         for branch in &cases.branches {
-            let number = self.constructor_of(branch, declaration, inductive)?;
-            if let Some(first) = seen[number as usize].replace(branch.constructor.span) {
-                let message = format!("a second branch for `{}`", branch.constructor.text);
-                let error = self.error("match", message, branch.constructor.span, "");
-                return Err(error.at(&self.source, first, "the first is here").into());
-            }
+            let number = self.new_branch(branch, declaration, inductive, &mut seen)?;
             self.branch(branch, number, cases.motive.span)?;
         }
+        self.check_covered(inductive, &seen, span)?;
+        let outcome = self.engine.close_match();
+        self.check_step(outcome, Site::Command)
+    }
+
+    /// The number of a branch's constructor. `seen` has the places of the branches so far.
+    pub(super) fn new_branch(
+        &self,
+        branch: &Branch,
+        declaration: &Declaration,
+        inductive: &Inductive,
+        seen: &mut [Option<Span>],
+    ) -> Checked<u32> {
+        let number = self.constructor_of(branch, declaration, inductive)?;
+        if let Some(first) = seen[number as usize].replace(branch.constructor.span) {
+            let message = format!("a second branch for `{}`", branch.constructor.text);
+            let error = self.error("match", message, branch.constructor.span, "");
+            return Err(error.at(&self.source, first, "the first is here").into());
+        }
+        Ok(number)
+    }
+
+    pub(super) fn check_covered(
+        &self,
+        inductive: &Inductive,
+        seen: &[Option<Span>],
+        span: Span,
+    ) -> Checked {
         let missing = inductive.constructors.iter().zip(seen).filter(|(_, seen)| seen.is_none());
         let missing: Vec<&str> =
             missing.map(|(constructor, _)| self.names.spelling(constructor.name)).collect();
@@ -65,12 +96,11 @@ impl<'a> Checker<'a> {
                 .error("match", message, span, "every constructor needs a branch")
                 .into());
         }
-        let outcome = self.engine.close_match();
-        self.check_step(outcome, Site::Command)
+        Ok(())
     }
 
     /// The number of the constructor that a pattern names, if the pattern fits it.
-    pub(super) fn constructor_of(
+    fn constructor_of(
         &self,
         branch: &Branch,
         declaration: &Declaration,
@@ -201,7 +231,7 @@ impl<'a> Checker<'a> {
     pub(super) fn fixpoint(&mut self, functions: &[Function]) -> Checked {
         let words: Vec<Word> = functions.iter().map(|function| function.header.name).collect();
         self.check_all_free(&words)?;
-        self.fix(functions)?;
+        self.inferring_functions(functions, Self::fix)?;
         for (number, word) in (0..=u16::MAX).zip(words) {
             let outcome = self.engine.select_function(number);
             self.check_step(outcome, Site::Command)?;

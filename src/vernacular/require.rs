@@ -3,6 +3,7 @@
 use super::event::{Checked, Failure};
 use super::scope::Binding;
 use super::{Checker, Event, Scope, Summary, library};
+use crate::elab::Marks;
 use crate::kernel::Name;
 use crate::syntax::{Diagnostic, Operator, Source, Word, printable};
 use std::path::{Path, PathBuf};
@@ -17,14 +18,15 @@ enum Key {
 }
 
 /// What a file declares or requires.
-struct Module {
+struct Module<'a> {
     names: Vec<(Name, Binding)>,
     operators: Vec<Operator>,
+    marks: Marks<'a>,
 }
 
 #[derive(Default)]
 pub struct Modules<'a> {
-    loaded: Vec<(Key, Rc<Module>)>,
+    loaded: Vec<(Key, Rc<Module<'a>>)>,
     /// Files found to have errors, which are reported once.
     broken: Vec<Key>,
     /// The files being read, each required by the one before.
@@ -102,6 +104,7 @@ impl<'a> Checker<'a> {
             }
             self.scope.bind(*name, binding.clone());
         }
+        self.scope.marks.missing(&module.marks).into_iter().for_each(|mark| self.scope.mark(mark));
         for operator in &module.operators {
             if self.scope.operators.get(&operator.symbol).is_none_or(|known| known.imported) {
                 self.scope.bind_operator(operator.clone());
@@ -110,7 +113,7 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    fn module(&mut self, word: Word) -> Checked<Rc<Module>> {
+    fn module(&mut self, word: Word) -> Checked<Rc<Module<'a>>> {
         let refuse =
             |checker: &Self, message: String| checker.error("require", message, word.span, "");
         let (key, path) = self.find(word)?;
@@ -187,7 +190,7 @@ impl<'a> Checker<'a> {
         key: &Key,
         source: &Arc<Source>,
         scope: Scope<'a>,
-    ) -> (Module, Vec<Diagnostic>) {
+    ) -> (Module<'a>, Vec<Diagnostic>) {
         let outer_scope = std::mem::replace(&mut self.scope, scope);
         let (outer_source, outer_events) = (self.source.clone(), std::mem::take(&mut self.events));
         let (command, summary) = (self.command, self.summary);
@@ -221,6 +224,7 @@ impl<'a> Checker<'a> {
             Module {
                 names: scope.all().filter(is_new).map(imported).collect(),
                 operators: operators.collect(),
+                marks: scope.marks.clone(),
             },
             diagnostics,
         )

@@ -1,9 +1,11 @@
 //! What the names of one file mean. Every change is journaled, so a command can be undone.
 
+use crate::elab::{Mark, Marks};
 use crate::kernel::{Declaration, Environment, Id, Name, Term};
 use crate::print::{Names, Vocabulary};
 use crate::syntax::{Operator, Operators, Source, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -29,6 +31,8 @@ pub struct Section<'a> {
     pub theorem: Option<Theorem<'a>>,
     /// The names declared in it, with what each hides.
     pub members: Vec<(Name, Option<Binding>)>,
+    /// The number of marks before it.
+    pub marks: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -48,6 +52,7 @@ pub enum Statement<'a> {
 enum Change<'a> {
     Bound(Name, Option<Binding>),
     Operators(Operators),
+    Marked,
     Joined,
     Opened,
     Stated,
@@ -60,6 +65,7 @@ pub struct Scope<'a> {
     sections: Vec<Section<'a>>,
     journal: Vec<Change<'a>>,
     pub operators: Operators,
+    pub marks: Marks<'a>,
     /// Names that ended with their section, and that section's name.
     pub ended: FxHashMap<Name, (Binding, Name)>,
     /// Set once a `Require` has failed: any unknown name may then be one of that file's.
@@ -111,6 +117,11 @@ impl<'a> Scope<'a> {
         self.journal.push(Change::Operators(std::mem::replace(&mut self.operators, extended)));
     }
 
+    pub fn mark(&mut self, mark: Rc<Mark<'a>>) {
+        self.marks.push(mark);
+        self.journal.push(Change::Marked);
+    }
+
     pub fn open(&mut self, section: Section<'a>) {
         self.sections.push(section);
         self.journal.push(Change::Opened);
@@ -131,11 +142,17 @@ impl<'a> Scope<'a> {
 
     /// Ends the innermost section; `kept` is sorted, and tells the new identities. Returns the names
     /// that stay.
-    pub fn close(&mut self, kept: &[(Id, Id)]) -> Vec<Name> {
+    pub fn close(&mut self, kept: &[(Id, Id)], globals: &Environment<'a>) -> Vec<Name> {
         let Some(section) = self.sections.pop() else { return Vec::new() };
-        let (section_name, members) = (section.name, section.members.clone());
+        let (section_name, members, marks) = (section.name, section.members.clone(), section.marks);
         self.journal.push(Change::Closed(Box::new(section)));
         let renewed = |id| Some(kept[kept.binary_search_by_key(&id, |pair| pair.0).ok()?].1);
+        // A mark on a name from outside is made again too, to keep the order of instances.
+        for mark in
+            self.marks.discharged(marks, |id| Some(globals.get(renewed(id).unwrap_or(id))?.0))
+        {
+            self.mark(mark);
+        }
         let mut staying = Vec::new();
         for (name, hidden) in members {
             let Some(binding) = self.get(name).cloned() else { continue };
@@ -156,6 +173,7 @@ impl<'a> Scope<'a> {
                 Change::Bound(name, binding) => self.bindings[name.0 as usize] = binding,
                 Change::Joined => _ = self.sections.last_mut().map(|section| section.members.pop()),
                 Change::Operators(operators) => self.operators = operators,
+                Change::Marked => self.marks.pop(),
                 Change::Opened => _ = self.sections.pop(),
                 Change::Stated => self.set_statement(Statement::Awaited),
                 Change::Closed(section) => self.sections.push(*section),
@@ -169,6 +187,7 @@ pub struct Speech<'v, 'a> {
     pub names: &'v Names,
     pub scope: &'v Scope<'a>,
     pub globals: &'v Environment<'a>,
+    pub explicit: bool,
 }
 
 impl<'s, 'a: 's> Vocabulary<'s> for Speech<'_, 'a> {
@@ -182,5 +201,17 @@ impl<'s, 'a: 's> Vocabulary<'s> for Speech<'_, 'a> {
 
     fn operators(&self) -> &Operators {
         &self.scope.operators
+    }
+
+    fn implicit(&self, declaration: &Declaration) -> &[u32] {
+        self.scope.marks.implicit(declaration.id)
+    }
+
+    fn coerced(&self, declaration: &Declaration) -> Option<u32> {
+        self.scope.marks.coercion(declaration.id)
+    }
+
+    fn is_explicit(&self) -> bool {
+        self.explicit
     }
 }

@@ -45,7 +45,14 @@ impl<'a> Checker<'a> {
         let outcome = self.engine.open_section();
         self.check_step(outcome, Site::Command)?;
         let (name, source) = (self.names.intern(word.text), self.source.clone());
-        self.scope.open(Section { name, source, span: word.span, theorem, members: Vec::new() });
+        self.scope.open(Section {
+            name,
+            source,
+            span: word.span,
+            theorem,
+            members: Vec::new(),
+            marks: self.scope.marks.len(),
+        });
         Ok(())
     }
 
@@ -69,7 +76,7 @@ impl<'a> Checker<'a> {
         let section = self.scope.sections().last().map(|section| section.name);
         let outcome = self.engine.end_section(Abstraction::Used);
         let kept = self.check_step(outcome, Site::Command)?;
-        let staying = self.scope.close(&kept);
+        let staying = self.scope.close(&kept, self.engine.globals());
         self.show_discharged(section, &staying);
         Ok(())
     }
@@ -120,7 +127,7 @@ impl<'a> Checker<'a> {
         };
         let outcome = self.engine.replay(statement).and_then(|()| self.engine.stack_cast());
         self.check_step(outcome, Site::Command)?;
-        self.construct_cast(proof, Some(span))?;
+        self.construct_proof(proof, statement, span)?;
         let outcome = self.engine.declare(name, strength(theorem.local));
         self.check_step(outcome, Site::Command)?;
         self.close_theorem(true)
@@ -136,7 +143,7 @@ impl<'a> Checker<'a> {
         let outcome =
             self.engine.end_section(if declared { Abstraction::All } else { Abstraction::Used });
         let kept = self.check_step(outcome, Site::Command)?;
-        let staying = self.scope.close(&kept);
+        let staying = self.scope.close(&kept, self.engine.globals());
         let text = self.names.spelling(name).to_owned();
         // Something kept from inside the theorem may have taken its name.
         self.check_free(Word { text: &text, span }, theorem.local)?;

@@ -35,6 +35,11 @@ fn inductive() {
     run_folder("tests/cases/inductive");
 }
 
+#[test]
+fn elaboration() {
+    run_folder("tests/cases/elab");
+}
+
 /// The first line says `success`, `failure` or `error`, and `NAME.out` is the standard output.
 #[test]
 fn lambda_prolog() {

@@ -28,7 +28,7 @@ impl<'a> Machine<'a> {
         mode: &mut Mode,
     ) -> State<'a> {
         let (Kind::Match([_, _, _, branches @ ..]), Some((number, arguments))) =
-            (term.kind, self.constructor(matched))
+            (term.kind, self.constructor(matched).filter(|found| has_branch(term, found.0)))
         else {
             let closure = self.allocate(Shape::Closure(term, bindings));
             return State::Return(self.build(Shape::Stuck(matched, closure), mode));
@@ -116,4 +116,10 @@ impl<'a> Machine<'a> {
         }
         State::Return(function)
     }
+}
+
+/// It always has in a well-typed term, but the elaborator also compares terms that are not checked yet.
+#[inline(always)]
+fn has_branch(term: Term, number: usize) -> bool {
+    matches!(term.kind, Kind::Match(parts) if number + 3 < parts.len())
 }
