@@ -1,11 +1,11 @@
 //! Times `constr` beside its peers, whole process against whole process, and prints Markdown.
 //!
 //! `cargo bench --bench compare -- WHAT...`, where each is a script, a family, or one of `corpus`,
-//! `families`, `lp` and `growth`. With none, it is those four.
+//! `start`, `families`, `lp` and `growth`. With none, it is those five.
 
 mod families;
 
-use families::{FAMILIES, Family};
+use families::{FAMILIES, Family, INFERRED};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -104,6 +104,33 @@ impl Bench {
             &coq,
         );
         self.script("Newman's lemma", &file("newman"));
+        let [holes, _] = ["vern", "v"].map(|extension| {
+            let read =
+                |name| std::fs::read(file(name).with_extension(extension)).expect("the corpus");
+            self.write(
+                &format!("holes.{extension}"),
+                [read("grundlagen"), read("grundlagen_holes")].concat(),
+            )
+        });
+        self.script("Grundlagen and 1,497 proofs with holes", &holes);
+    }
+
+    /// What it takes to start, beside Coq on an empty file.
+    fn start(&self) {
+        self.write("empty.v", "");
+        let coq = self.coq(&self.0.path().join("empty.vern"));
+        let hole = self.write("hole.vern", "Theorem t True/\\True Proof (conj _ True I I).");
+        row("a script with one hole (Coq: an empty file)", &constr(&hole, "1"), &coq);
+        let library = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("vernacular"))
+            .expect("the library");
+        let names = library.filter_map(|entry| {
+            Some(format!("Require {}.", entry.ok()?.path().file_stem()?.display()))
+        });
+        row(
+            "the whole library (Coq: an empty file)",
+            &constr(&self.write("library.vern", names.collect::<String>()), "1"),
+            &coq,
+        );
     }
 
     /// Each program's output is checked too.
@@ -150,7 +177,9 @@ impl Bench {
         println!(
             "\n| family | size | time | memory | at ten times the size: time | memory |\n|---|--:|--:|--:|--:|--:|"
         );
-        for (family, base) in FAMILIES.iter().filter_map(|family| Some((family, family.base?))) {
+        for (family, base) in
+            FAMILIES.iter().chain(INFERRED).filter_map(|family| Some((family, family.base?)))
+        {
             let [small, large] = [base, 10 * base]
                 .map(|size| constr(&self.write("family.vern", (family.make)(size)), "1"));
             let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
@@ -176,7 +205,7 @@ fn main() {
     let Some(flag) = wanted.iter().position(|argument| argument == "--bench") else { return };
     wanted.remove(flag);
     if wanted.is_empty() {
-        wanted.extend(["corpus", "families", "lp", "growth"].map(str::to_owned));
+        wanted.extend(["corpus", "start", "families", "lp", "growth"].map(str::to_owned));
     }
     let bench = Bench(tempfile::tempdir().expect("a temporary folder"));
     println!(
@@ -186,6 +215,7 @@ fn main() {
         match what.as_str() {
             "corpus" => bench.corpus(),
             "families" => FAMILIES.iter().for_each(|family| bench.family(family)),
+            "start" => bench.start(),
             "lp" => bench.lambda_prolog(),
             "growth" => bench.growth(),
             name if let Some(family) = FAMILIES.iter().find(|family| family.name == name) => {

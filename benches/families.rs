@@ -25,6 +25,12 @@ pub const FAMILIES: &[Family] = &[
     Family { name: "sort", make: sort, size: 300, base: None },
 ];
 
+/// Families that lean on the elaborator. Only their growth is measured.
+pub const INFERRED: &[Family] = &[
+    Family { name: "implicit_list", make: implicit_list, size: 2000, base: Some(2000) },
+    Family { name: "identities", make: identities, size: 30, base: Some(30) },
+];
+
 const CHURCH: &str = "\
 Definition Nat (N:Prop)(N->N)->N->N.
 Definition Bool (B:Prop)B->B->B.
@@ -166,4 +172,21 @@ Fixpoint up [n,from:nat] : list :=
   match n return [_:nat]list with O => nil | S p => (cons from (up p (S from))) end.";
     format!("{program}\nDefinition k {}.\n", nest("S", size, "O"))
         + &same("list", "(sort (down k))", "(up k O)")
+}
+
+/// A list of that many elements, whose type is left out at each of them.
+fn implicit_list(size: usize) -> String {
+    "Inductive list [A:Type] : Type := nil : (list A) | cons : A->(list A)->(list A).
+Implicit nil A. Implicit cons A. Type A. Variable a : A.\nDefinition goal "
+        .to_owned()
+        + &nest("cons a", size, "nil")
+        + ".\n"
+}
+
+/// That many identity functions applied to one another: their types are exponential as trees.
+fn identities(size: usize) -> String {
+    format!(
+        "Definition id [A:Type][x:A]x. Implicit id A.\nDefinition goal [A:Type][a:A]({}a).\n",
+        "id ".repeat(size)
+    )
 }

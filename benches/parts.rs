@@ -9,6 +9,7 @@ mod kernel;
 mod syntax;
 
 #[allow(dead_code)]
+#[allow(dead_code)]
 mod families;
 
 use constr::{Arena, Options, Session};

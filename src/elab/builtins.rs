@@ -254,8 +254,11 @@ impl<'a: 's, 's> Builtins<'_, 'a, 's> {
     fn decide(&mut self, machine: &mut Machine, terms: &[Term]) -> Outcome<Option<bool>> {
         let (constants, depth) = (self.raiser.constants, machine.depth());
         let is_open = |machine: &mut Machine, term: &Term| {
- machine.any(term, |part| part.flexible().map(|_| true).or(part.is_ground().then_some(false))) };
-if is_open(machine, &terms[1])? || is_open(machine, &terms[2])? {
+            machine.any(term, |part| {
+                part.flexible().map(|_| true).or(part.is_ground().then_some(false))
+            })
+        };
+        if is_open(machine, &terms[1])? || is_open(machine, &terms[2])? {
             return Ok(None);
         }
         let (mut values, mut is_sure) = (facts(machine, constants.definition)?, true);

@@ -5,7 +5,7 @@
 mod families;
 
 use crate::support::{check, nest, run};
-use families::FAMILIES;
+use families::{FAMILIES, INFERRED};
 
 fn steps(script: &str) -> u64 {
     let report = check(script);
@@ -26,6 +26,15 @@ fn ten_times_the_size_takes_ten_times_the_work() {
             assert_linear(family.name, base / 20, family.make);
         }
     }
+}
+
+#[test]
+fn inference_does_not_blow_up() {
+    let [list, identities] = INFERRED else { panic!("two families") };
+    assert_linear(list.name, 300, list.make);
+    // The type of each function is written out once at each depth at which it stands.
+    let (small, large) = (steps(&(identities.make)(30)), steps(&(identities.make)(300)));
+    assert!(large <= 100 * small, "{small} steps, then {large}");
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod command_line;
 mod complexity;
 mod diagnostics;
 mod documents;
+mod elaboration;
 mod files;
 mod lambda_prolog;
 mod limits;
