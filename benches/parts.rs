@@ -9,7 +9,6 @@ mod kernel;
 mod syntax;
 
 #[allow(dead_code)]
-#[allow(dead_code)]
 mod families;
 
 use constr::{Arena, Options, Session};

@@ -23,6 +23,7 @@ mod kernel;
 mod lprolog;
 mod print;
 mod syntax;
+mod teach;
 mod vernacular;
 
 pub use api::lp;

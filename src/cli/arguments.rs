@@ -1,7 +1,8 @@
 //! Subcommands and flags.
 
-use crate::kernel::Limits;
-use crate::vernacular::Settings;
+use crate::kernel::{Calculus, Limits};
+use crate::teach::Notation;
+use crate::vernacular::{CALCULI, Settings};
 use clap::{Args, Parser, ValueEnum, value_parser};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -28,6 +29,12 @@ pub enum Subcommand {
                             a limit; 2 for bad usage or an unreadable file."
     )]
     Check(Check),
+    /// Type commands one at a time, or run the engine by hand
+    Repl(Repl),
+    /// Show the transitions that check one declaration
+    Trace(Trace),
+    /// Show the typing derivation of one declaration
+    Explain(Explain),
     /// Check a script, then print it for another checker
     Export(Export),
     /// Run a λProlog program
@@ -36,6 +43,58 @@ pub enum Subcommand {
                             raises an error or reaches a limit."
     )]
     Lp(Lp),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Repl {
+    /// A script to start from
+    pub file: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub checking: Checking,
+}
+
+/// A name in a script.
+#[derive(Args)]
+pub struct Followed {
+    /// A script in the vernacular; `-` is standard input
+    pub file: PathBuf,
+
+    /// A name that it declares; of several declarations, the last
+    pub name: String,
+
+    /// How terms are written
+    #[arg(long, default_value = "vernacular")]
+    pub notation: Notation,
+
+    #[command(flatten)]
+    pub checking: Checking,
+}
+
+#[derive(Args)]
+pub struct Trace {
+    /// Show the approximations and unfoldings inside each conversion
+    #[arg(long)]
+    pub conversions: bool,
+
+    #[command(flatten)]
+    pub followed: Followed,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    /// Write a self-contained page that steps through the derivation
+    #[arg(long, value_name = "OUT")]
+    pub html: Option<PathBuf>,
+
+    /// Write the derivation as a LaTeX document
+    #[arg(long, value_name = "OUT")]
+    pub latex: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub followed: Followed,
 }
 
 #[derive(Args)]
@@ -57,6 +116,10 @@ pub struct Check {
     /// Show each declaration, and at End each discharged name with its new type
     #[arg(short, long)]
     pub verbose: bool,
+
+    /// Refuse axioms and top-level variables; with `=a,b`, all but these
+    #[arg(long, value_name = "NAMES", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
+    pub only_assume: Option<Vec<String>>,
     #[command(flatten)]
     pub checking: Checking,
 }
@@ -70,6 +133,10 @@ pub struct Checking {
     /// Start with no name in scope
     #[arg(long)]
     no_prelude: bool,
+    /// Refuse what this calculus cannot express: a corner of the lambda cube, or the rules of 1989
+    #[arg(long, default_value = "full", value_parser = CALCULI.map(|known| known.0))]
+    calculus: String,
+
     /// Show implicit arguments and coercions
     #[arg(long)]
     explicit: bool,
@@ -131,7 +198,15 @@ impl Checking {
         Settings {
             include: self.include.clone(),
             prelude: !self.no_prelude,
-            limits: Limits { steps: self.limits.steps(), bytes: self.limits.bytes() },
+            limits: Limits {
+                steps: self.limits.steps(),
+                bytes: self.limits.bytes(),
+                interrupt: None,
+            },
+            calculus: CALCULI
+                .iter()
+                .find(|known| known.0 == self.calculus)
+                .map_or(Calculus::FULL, |known| known.1),
             jobs: self.jobs,
             explicit: self.explicit,
             ..Settings::default()

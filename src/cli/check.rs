@@ -9,7 +9,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub fn run(arguments: &Check, terminal: &mut Terminal) -> Status {
-    let settings = Settings { verbose: arguments.verbose, ..arguments.checking.settings() };
+    let settings = Settings {
+        verbose: arguments.verbose,
+        only_assume: arguments.only_assume.clone(),
+        ..arguments.checking.settings()
+    };
     let statuses = arguments.files.iter().map(|path| {
         let Some(source) = open(path, terminal) else { return Status::Unusable };
         let store = Store::new(settings.limits);

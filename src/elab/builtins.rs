@@ -91,7 +91,12 @@ impl<'a: 's, 's> Builtins<'_, 'a, 's> {
             }
             "built-whole" => holds(machine.resolve(terms[0].clone())?.is_ground()),
             "hole-free" => holds(self.holes(machine, &terms[0], 1)?.is_empty()),
-            "holes" => one(Term::list(self.holes(machine, &terms[0], usize::MAX)?)),
+            "holes" => {
+                let holes = self.holes(machine, &terms[0], usize::MAX)?;
+                let holes =
+                    holes.iter().filter_map(Term::flexible).map(|(hole, _)| machine.in_scope(hole));
+                one(Term::list(holes.collect::<Vec<_>>()))
+            }
             "first-order" => holds(self.is_first_order(machine, &terms[0])?),
             "substitute" => substitute(machine, terms)?.and_then(one),
             "decide" => {
@@ -317,8 +322,11 @@ impl<'a: 's, 's> Builtins<'_, 'a, 's> {
 
     fn site(&self, machine: &mut Machine, term: &Term) -> Outcome<Site> {
         match machine.resolve(term.clone())?.rigid() {
+            Some((head, [typed])) if head == self.raiser.constants.typing => {
+                Ok(Site { is_type: true, ..machine.deeper(|machine| self.site(machine, typed))? })
+            }
             Some((_, [place])) => {
-                Ok(Site { place: machine.integer(place)? as usize, binder: None })
+                Ok(Site { place: machine.integer(place)? as usize, binder: None, is_type: false })
             }
             Some((_, [outer, label])) => {
                 let binder = Some(name_of(machine.resolve(label.clone())?));

@@ -21,12 +21,13 @@ constants! {
     prod "prod" let_in "let" cast "cast" cases_of "match" bind "bind" fix "fix" bodies "bodies"
     function "function" variable "variable" definition "definition" below "below"
     some "some" none "none" yes "tt" no "ff" pair "pr"
-    place "place" asked "asked" at "at" known "known" hole "hole" dots "dots"
+    place "place" asked "asked" typing "typing" at "at" known "known" hole "hole" dots "dots"
     floating "floating" type_of "type-of" call "call" abstraction "abstraction"
     quantified "quantified" local "local" ascribed "ascribed" cases "cases" recursion "recursion"
     header "header" binding "binding" several "several" coercion "coercion"
     done "done" refused "refused" outside "outside" awaits "awaits"
-    elaborate "elaborate" any_term "any-term" a_type "a-type" a_block "a-block" of_type "of-type"
+    elaborate "elaborate" any_term "any-term" a_type "a-type"
+    a_statement "a-statement" a_block "a-block" of_type "of-type"
 }
 
 impl Constants {

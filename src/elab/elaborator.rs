@@ -115,7 +115,7 @@ impl Elaborator {
             lists: Default::default(),
         };
         let mut machine = Machine::new(&self.program, &mut host, limits.steps / STEP, limits.bytes);
-        machine.prunes_arguments = true;
+        (machine.prunes_arguments, machine.interrupt) = (true, limits.interrupt);
         let answer = machine.fresh(0);
         let outcome = machine
             .prove(Term::pair(constants.elaborate, task, answer.clone()))

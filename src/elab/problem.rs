@@ -63,6 +63,8 @@ pub struct Site {
     pub place: usize,
     /// For a hole in an application, the binder that it stands for.
     pub binder: Option<Name>,
+    /// Whether the hole is a part of the type of what stands there.
+    pub is_type: bool,
 }
 
 pub struct Entry<'a> {

@@ -2,18 +2,25 @@
 //! so a verdict does not depend on the machine.
 
 use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The most that one command may spend.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub steps: u64,
     pub bytes: u64,
+    /// Once it is set, the work limit counts as reached.
+    pub interrupt: Option<&'static AtomicBool>,
 }
 
 impl Limits {
     /// Handles are 32 bits wide and name more than 8 bytes each, so none overflows below this.
     pub const MOST_BYTES: u64 = 32 << 30;
-    pub const DEFAULT: Limits = Limits { steps: 1_000_000_000, bytes: 4 << 30 };
+    pub const DEFAULT: Limits = Limits { steps: 1_000_000_000, bytes: 4 << 30, interrupt: None };
+
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
 }
 
 /// The limit that stopped a computation. It says nothing about the truth of what was being checked.
@@ -85,7 +92,8 @@ impl Budget {
         if self.bytes.get() + footprint as u64 > limits.bytes.min(Limits::MOST_BYTES) {
             return Err(Limit::Memory);
         }
-        let fuel = AUDIT_PERIOD.min(limits.steps - self.granted.get());
+        let left = if limits.is_interrupted() { 0 } else { limits.steps - self.granted.get() };
+        let fuel = AUDIT_PERIOD.min(left);
         self.granted.set(self.granted.get() + fuel);
         self.fuel.set(fuel);
         if fuel == 0 { Err(Limit::Work) } else { Ok(()) }

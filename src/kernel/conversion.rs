@@ -8,7 +8,7 @@
 //! fresh. Conversion reads no types, so a remembered answer holds in any context.
 
 use super::identity::Identity;
-use super::{Bindings, Function, Id, Kind, Limit, Machine, Shape, Term, Value};
+use super::{Bindings, Function, Id, Kind, Limit, Machine, Round, Shape, Term, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 #[derive(Default)]
@@ -44,7 +44,11 @@ enum Next {
 impl<'a> Machine<'a> {
     /// Whether a term of type `found` may stand where `expected` is asked for.
     pub fn fits(&mut self, found: Value, expected: Value, depth: u32) -> Result<bool, Limit> {
-        if self.alike(found, expected) || self.convertible(found, expected, depth)? {
+        if self.alike(found, expected) {
+            self.note(Round::Alike([found, expected], depth));
+            return Ok(true);
+        }
+        if self.convertible(found, expected, depth)? {
             return Ok(true);
         }
         // The only other way: the same domains, and then a smaller sort.
@@ -84,8 +88,10 @@ impl<'a> Machine<'a> {
     ) -> Result<bool, Limit> {
         let open = self.comparisons.open.len();
         let open_folded = self.comparisons.open_folded.len();
+        self.note(Round::Start);
         let answer = self.compare(left, right, depth);
         if let Ok(answer) = answer {
+            self.note(Round::Answer(answer));
             let Comparisons { answers, open_folded: keys, .. } = &mut self.comparisons;
             answers.extend(keys[open_folded..].iter().map(|&key| (key, answer)));
         }
@@ -125,6 +131,7 @@ impl<'a> Machine<'a> {
         loop {
             self.step()?;
             (left, right) = (self.approximate(left)?, self.approximate(right)?);
+            self.note(Round::Approximations([left, right], depth));
             if self.class(left) == self.class(right) {
                 return Ok(true);
             }
@@ -168,13 +175,21 @@ impl<'a> Machine<'a> {
                 if self.same_arguments(left, right, depth)? {
                     return Ok(Next::Answer(true));
                 }
-                (self.unfold(left)?, self.unfold(right)?)
+                (self.next(left, depth)?, self.next(right, depth)?)
             }
-            (Some(a), Some(b)) if a > b => (self.unfold(left)?, right),
-            (Some(_), Some(_)) => (left, self.unfold(right)?),
-            _ => (self.head_normal(left)?, self.head_normal(right)?),
+            (Some(a), Some(b)) if a > b => (self.next(left, depth)?, right),
+            (Some(_), Some(_)) => (left, self.next(right, depth)?),
+            (folded, _) => {
+                self.note(Round::Unfold(if folded.is_some() { left } else { right }, depth));
+                (self.head_normal(left)?, self.head_normal(right)?)
+            }
         };
         Ok(Next::Compare(left, right, depth))
+    }
+
+    fn next(&mut self, folded: Value, depth: u32) -> Result<Value, Limit> {
+        self.note(Round::Unfold(folded, depth));
+        self.unfold(folded)
     }
 
     /// For two applications of one name to equally many arguments.
@@ -240,7 +255,9 @@ impl<'a> Machine<'a> {
             }
             // Eta: an abstraction equals what does the same to a fresh variable.
             (Shape::Closure(term, _), other) | (other, Shape::Closure(term, _))
-                if matches!(term.kind, Kind::Lambda(..)) && may_be_function(other) =>
+                if self.has_eta
+                    && matches!(term.kind, Kind::Lambda(..))
+                    && may_be_function(other) =>
             {
                 let variable = self.variable(depth);
                 Next::Compare(

@@ -3,9 +3,11 @@
 //! Invariant: ENV ⊢ VAL : TYP. Each transition does all that can fail before it changes anything.
 
 use super::discharge::discharge;
+use super::observer::Watching;
 use super::{
-    Abstraction, Bindings, Checkpoint, Declaration, Definition, Environment, Id, Kind, Level,
-    Machine, Name, Refusal, Shape, Sort, Store, Strength, Term, Value, lift,
+    Abstraction, Bindings, Calculus, Checkpoint, Declaration, Definition, Environment, Feature, Id,
+    Kind, Level, Machine, Name, Refusal, Shape, Sort, Store, Strength, Term, Transition, Value,
+    lift,
 };
 
 /// Something in ENV that `consider` can pick.
@@ -99,6 +101,8 @@ pub struct Engine<'a> {
     pub(super) bound: Vec<Bound<'a>>,
     pub(super) current: Judgement<'a>,
     prop: Term<'a>,
+    pub(super) calculus: Calculus,
+    pub(super) observer: Watching<'a>,
 }
 
 pub(super) type Outcome<T = ()> = Result<T, Refusal>;
@@ -107,15 +111,18 @@ pub(super) type Outcome<T = ()> = Result<T, Refusal>;
 impl<'a> Engine<'a> {
     /// Γ ⊢ Prop : Type(1).
     pub fn proposition(&mut self) {
+        self.announce(Transition::Proposition);
         let typ = self.machine.sort(Sort(1));
         self.conclude(self.prop, typ, Level::Object);
     }
 
     /// Γ ⊢ Type(n) : Type(n+1).
     pub fn universe(&mut self, level: u32) -> Outcome {
+        self.announce(Transition::Universe(level));
         if level == 0 || Sort(level) > Sort::HIGHEST {
             return Err(Refusal::NoSuchUniverse);
         }
+        self.permit_sort(Sort(level))?;
         let typ = self.machine.sort(Sort(level + 1));
         self.conclude(self.store.term(Kind::Sort(Sort(level))), typ, Level::Object);
         Ok(())
@@ -123,6 +130,7 @@ impl<'a> Engine<'a> {
 
     /// From x : T or x = M : T in Γ, Γ ⊢ x : T.
     pub fn consider(&mut self, reference: Reference) -> Outcome {
+        self.announce(Transition::Consider(reference));
         self.machine.step()?;
         match reference {
             Reference::Global(id) => {
@@ -140,7 +148,9 @@ impl<'a> Engine<'a> {
 
     /// From Γ ⊢ M : s for a sort s, Γ; x : M is a context.
     pub fn assume(&mut self, name: Name, strength: Strength) -> Outcome<Reference> {
+        self.announce(Transition::Assume(name));
         let (sort, typ) = (self.sort()?, self.val()?);
+        self.permit_sort(sort)?;
         if strength != Strength::Bound {
             return self.add_global(name, strength, level_in(sort), typ, Definition::Assumed);
         }
@@ -152,6 +162,8 @@ impl<'a> Engine<'a> {
 
     /// From Γ ⊢ M : T, Γ; x = M : T is a context.
     pub fn declare(&mut self, name: Name, strength: Strength) -> Outcome<Reference> {
+        self.announce(Transition::Declare(name));
+        self.permit_value()?;
         let (value, Judgement { typ, lev, .. }) = (self.val()?, self.current);
         if strength != Strength::Bound {
             // After `cast`, the type is kept as it was stated.
@@ -168,12 +180,14 @@ impl<'a> Engine<'a> {
 
     /// Sets Γ ⊢ N : A aside as the argument of a coming application.
     pub fn stack_value(&mut self) -> Outcome {
+        self.announce(Transition::StackValue);
         self.items.push(Item::Value { value: self.val()?, typ: self.current.typ });
         Ok(())
     }
 
     /// From Γ ⊢ M : (x:B)C, the stacked Γ ⊢ N : A and A ≤ B, Γ ⊢ (M N) : C[N/x].
     pub fn pop_apply(&mut self) -> Outcome {
+        self.announce(Transition::PopApply);
         let Some(&Item::Value { value: argument, typ: found }) = self.items.last() else {
             return Err(Refusal::NoStackedValue);
         };
@@ -189,6 +203,7 @@ impl<'a> Engine<'a> {
 
     /// From Γ; x = M : T ⊢ N : A, Γ ⊢ let x = M in N : A[M/x].
     pub fn pop_const(&mut self) -> Outcome {
+        self.announce(Transition::PopConst);
         let Some(&Item::Constant { name, value }) = self.items.last() else {
             return Err(Refusal::NoConstant);
         };
@@ -207,9 +222,11 @@ impl<'a> Engine<'a> {
 
     /// From Γ; x : M ⊢ N : P, Γ ⊢ \[x:M\]N : (x:M)P.
     pub fn abs_var(&mut self) -> Outcome {
-        let Some(&Item::Variable { name, typ: domain, .. }) = self.items.last() else {
+        self.announce(Transition::AbsVar);
+        let Some(&Item::Variable { name, typ: domain, sort }) = self.items.last() else {
             return Err(Refusal::NoVariable);
         };
+        self.permit_abstraction(sort)?;
         let function = self.store.term(Kind::Lambda(name, domain, self.val()?));
         let product = self.store.term(Kind::Product(name, domain, self.typ_term()?));
         self.unbind();
@@ -220,10 +237,13 @@ impl<'a> Engine<'a> {
 
     /// From Γ ⊢ M : s and Γ; x : M ⊢ N : t for sorts s and t, Γ ⊢ (x:M)N : the product of s and t.
     pub fn gen_var(&mut self) -> Outcome {
+        self.announce(Transition::GenVar);
         let Some(&Item::Variable { name, typ: domain, sort }) = self.items.last() else {
             return Err(Refusal::NoVariable);
         };
-        let sort = sort.product(self.sort()?);
+        let codomain = self.sort()?;
+        self.permit_product(sort, codomain)?;
+        let sort = sort.product(codomain);
         let product = self.store.term(Kind::Product(name, domain, self.val()?));
         self.unbind();
         let typ = self.machine.sort(sort);
@@ -233,6 +253,7 @@ impl<'a> Engine<'a> {
 
     /// Sets Γ ⊢ B : s, for a sort s, aside as the target of a coming cast.
     pub fn stack_cast(&mut self) -> Outcome {
+        self.announce(Transition::StackCast);
         let sort = self.sort()?;
         self.items.push(Item::Cast { typ: self.val()?, sort });
         Ok(())
@@ -240,6 +261,7 @@ impl<'a> Engine<'a> {
 
     /// From Γ ⊢ M : A, the stacked type B and A ≤ B, Γ ⊢ (M :: B) : B.
     pub fn cast(&mut self) -> Outcome {
+        self.announce(Transition::Cast);
         let Some(&Item::Cast { typ: stated, sort }) = self.items.last() else {
             return Err(Refusal::NoStackedCast);
         };
@@ -255,11 +277,26 @@ impl<'a> Engine<'a> {
 /// Sections, and ways back to an earlier state.
 impl<'a> Engine<'a> {
     pub fn new(store: &'a Store<'a>) -> Self {
+        Engine::of(store, Calculus::FULL)
+    }
+
+    pub fn of(store: &'a Store<'a>, calculus: Calculus) -> Self {
         let (mut machine, prop) = (Machine::new(store), store.term(Kind::Sort(Sort::PROP)));
         let typ = machine.sort(Sort(1));
         let current = Judgement { val: prop, depth: 0, typ, lev: Level::Object };
+        machine.has_eta = calculus.has(Feature::Eta);
         let globals = Environment::default();
-        Engine { store, machine, globals, items: Vec::new(), bound: Vec::new(), current, prop }
+        Engine {
+            store,
+            machine,
+            globals,
+            items: Vec::new(),
+            bound: Vec::new(),
+            current,
+            prop,
+            calculus,
+            observer: None,
+        }
     }
 
     pub fn open_section(&mut self) -> Outcome {
@@ -274,10 +311,11 @@ impl<'a> Engine<'a> {
         let before = self.globals.checkpoint();
         let members = self.globals.close().ok_or(Refusal::NoSection)?;
         let kept = discharge(self.store, &mut self.globals, &members, abstraction)
-            .inspect_err(|_| self.globals.roll_back(before))?;
+            .map_err(Refusal::Limit)
+            .and_then(|kept| self.permit_discharge(&kept).map(|()| kept));
         // VAL may mention what has just ended.
         self.reset();
-        Ok(kept)
+        kept.inspect_err(|_| self.globals.roll_back(before))
     }
 
     /// Ends the innermost section and keeps nothing of it.
@@ -301,7 +339,8 @@ impl<'a> Engine<'a> {
                 _ => drop(self.items.pop()),
             }
         }
-        self.proposition();
+        let typ = self.machine.sort(Sort(1));
+        self.conclude(self.prop, typ, Level::Object);
     }
 
     /// Gives up the whole construction and frees every value.
@@ -399,6 +438,9 @@ impl<'a> Engine<'a> {
 
     #[inline]
     pub(super) fn require(&mut self, found: Value, expected: Value) -> Outcome {
+        if self.calculus != Calculus::FULL {
+            return self.require_strictly(found, expected);
+        }
         match self.machine.fits(found, expected, self.depth())? {
             true => Ok(()),
             false => Err(Refusal::Mismatch { expected, found }),

@@ -6,7 +6,7 @@
 use super::conversion::Comparisons;
 use super::evaluate::Frame;
 use super::identity::{Identities, Identity};
-use super::{Declaration, Inductive, Kind, Limit, Sort, Store, Term};
+use super::{Declaration, Inductive, Kind, Limit, Round, Sort, Store, Term};
 use rustc_hash::FxHashMap;
 use std::num::NonZeroU32;
 
@@ -82,6 +82,9 @@ pub struct Machine<'a> {
     pub(super) stack: Vec<Frame<'a>>,
     pub(super) identities: Identities,
     pub(super) comparisons: Comparisons,
+    pub(super) has_eta: bool,
+    /// What an observer has not been told yet, if there is one.
+    pub(super) rounds: Option<Vec<Round>>,
 }
 
 /// Slot 0 is no value, and slot 1 is always `Prop`.
@@ -102,6 +105,8 @@ impl<'a> Machine<'a> {
             stack: Vec::new(),
             identities: Identities::default(),
             comparisons: Comparisons::default(),
+            has_eta: true,
+            rounds: None,
         }
     }
 
@@ -109,7 +114,7 @@ impl<'a> Machine<'a> {
     pub(super) fn clear(&mut self) {
         if self.footprint() > 1 << 20 {
             let globals = std::mem::take(&mut self.globals);
-            *self = Machine { globals, ..Machine::new(self.store) };
+            *self = Machine { globals, has_eta: self.has_eta, ..Machine::new(self.store) };
         }
         self.slots.truncate(2);
         self.slots[1].identity = None;
@@ -117,6 +122,7 @@ impl<'a> Machine<'a> {
         self.links.truncate(1);
         self.variables.clear();
         self.shared.clear();
+        self.rounds.iter_mut().for_each(Vec::clear);
         self.identities.clear();
         self.comparisons.clear();
     }

@@ -7,6 +7,7 @@
 
 mod alike;
 mod budget;
+mod calculus;
 mod conversion;
 mod discharge;
 mod engine;
@@ -16,6 +17,7 @@ mod identity;
 mod inductive;
 mod machine;
 mod morphism;
+mod observer;
 mod quote;
 mod refusal;
 mod replay;
@@ -24,11 +26,13 @@ mod term;
 mod tests;
 
 pub use budget::{Budget, Limit, Limits};
+pub use calculus::{Calculus, Feature};
 pub use discharge::Abstraction;
 pub use engine::{Engine, Item, Reference};
 pub use environment::{Checkpoint, Declaration, Definition, Environment, Id, Level, Strength};
 pub use inductive::Inductive;
 pub use machine::{Bindings, Machine, Shape, Value};
 pub use morphism::{instantiate, lift, rewrite_loose, visit_globals};
+pub use observer::{Observer, Round, Transition};
 pub use refusal::{ArityFault, ConstructorFault, Refusal};
 pub use term::{Function, Kind, Name, Sort, Store, Term};

@@ -1,6 +1,6 @@
 //! Why a transition does not apply. The wording is left to others.
 
-use super::{Limit, Sort, Value};
+use super::{Feature, Limit, Sort, Value};
 
 /// The registers are as they were before the transition, so they tell the rest. A value in here
 /// lives until the engine is next reset.
@@ -47,6 +47,8 @@ pub enum Refusal {
         callee: u16,
         parameter: u32,
     },
+    /// The calculus in use lacks this.
+    Missing(Feature),
     Limit(Limit),
 }
 

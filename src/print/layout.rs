@@ -97,7 +97,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
             nodes,
             nesting,
             elisions: 0,
-            airy: false,
+            airy: printer.is_textbook,
             abridged: false,
             pieces: Vec::new(),
             binders: Vec::new(),
@@ -157,10 +157,14 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
         {
             term = self.printer.store.apply(named, term.spine().1);
         }
-        let level = self.level(term);
+        let number = self.numeral(term);
+        let level = if number.is_some() { 0 } else { self.level(term) };
         let bare = level <= place;
         self.pieces.extend((!bare).then_some(Piece::Text("(")));
-        self.printer.store.budget.deeper(|| self.form(term));
+        match number {
+            Some(number) => self.pieces.push(Piece::Number(number)),
+            None => self.printer.store.budget.deeper(|| self.form(term)),
+        }
         self.pieces.extend((!bare).then_some(Piece::Text(")")));
         self.pieces.extend(marked.then_some(Piece::MarkEnd));
         if bare { level } else { 0 }
@@ -173,7 +177,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
                 Some(Notation::Not) => Operator::NOT,
                 Some(Notation::Equation) => Operator::EQUALS,
                 Some(Notation::Infix(operator)) => operator.level,
-                None => 0,
+                None => u32::from(self.printer.is_textbook && matches!(term.kind, Kind::Apply(..))),
             },
         }
     }
@@ -211,9 +215,6 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
     }
 
     fn form(&mut self, term: Term<'s>) {
-        if let Some(number) = self.numeral(term) {
-            return self.pieces.push(Piece::Number(number));
-        }
         match term.kind {
             Kind::Match(parts) => self.cases(parts),
             Kind::Fix(which, functions) => self.fix(which, functions),
@@ -292,7 +293,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
             }
             None if arguments.is_empty() => self.head(head, sign),
             Some(Notation::Not) => {
-                self.text("~");
+                self.text(if self.printer.is_textbook { "¬" } else { "~" });
                 self.inner(arguments[0], Operator::NOT);
             }
             Some(Notation::Equation) => {
@@ -311,11 +312,17 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
             Some(Notation::Infix(operator)) => {
                 self.airy |= matches!(operator.meaning, Meaning::Declared(_));
                 self.inner(arguments[0], self.side(operator, Associativity::Left, arguments[0]));
-                self.pieces.push(Piece::Infix(&operator.symbol));
+                self.pieces.push(Piece::Infix(match operator.meaning {
+                    Meaning::Name("and") if self.printer.is_textbook => "∧",
+                    Meaning::Name("or") if self.printer.is_textbook => "∨",
+                    Meaning::Name("iff") if self.printer.is_textbook => "↔",
+                    _ => &operator.symbol,
+                }));
                 self.inner(arguments[1], self.side(operator, Associativity::Right, arguments[1]));
             }
             None => {
-                self.text("(");
+                let is_bracketed = !self.printer.is_textbook;
+                self.text(if is_bracketed { "(" } else { "" });
                 self.head(head, sign);
                 for (position, argument) in arguments.iter().enumerate() {
                     self.text(" ");
@@ -323,13 +330,13 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
                         self.elide();
                         break;
                     }
-                    let is_lambda = matches!(argument.kind, Kind::Lambda(..));
+                    let is_lambda = is_bracketed && matches!(argument.kind, Kind::Lambda(..));
                     self.inner(
                         argument,
                         if is_lambda && position + 1 == arguments.len() { WHOLE } else { ATOM },
                     );
                 }
-                self.text(")");
+                self.text(if is_bracketed { ")" } else { "" });
             }
         }
     }

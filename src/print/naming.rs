@@ -27,12 +27,12 @@ pub fn render(printer: &Printer, mut layout: Layout) -> Printed {
                 text.extend([
                     if binder(number).loose_domain { ")" } else { "" },
                     space,
-                    "->",
+                    if printer.is_textbook { "→" } else { "->" },
                     space,
                 ]);
             }
             Piece::Open(mut number) => {
-                text.push(if binder(number).binds == Binds::Lambda { '[' } else { '(' });
+                text.push_str(signs(printer, binder(number))[0]);
                 text.push_str(&names[number as usize]);
                 // Of a run of binders with one domain, only the last shows it.
                 while let Some(twin) = binder(number).twin.filter(|&twin| !is_arrow(binder(twin))) {
@@ -43,7 +43,7 @@ pub fn render(printer: &Printer, mut layout: Layout) -> Printed {
                 text.push(':');
             }
             Piece::Middle(number) => {
-                text.push(if binder(number).binds == Binds::Lambda { ']' } else { ')' });
+                text.push_str(signs(printer, binder(number))[1]);
             }
             Piece::Enter(_) => {}
             Piece::MarkStart => mark = Some(text.len()..text.len()),
@@ -54,6 +54,16 @@ pub fn render(printer: &Printer, mut layout: Layout) -> Printed {
     mentions.sort_unstable();
     mentions.dedup();
     Printed { text, mark, elided: layout.elided(), abridged: layout.abridged, mentions }
+}
+
+/// What stands before a binder's name, and after its domain.
+fn signs(printer: &Printer, binder: &Binder) -> [&'static str; 2] {
+    match (printer.is_textbook, binder.binds == Binds::Lambda) {
+        (false, true) => ["[", "]"],
+        (false, false) => ["(", ")"],
+        (true, true) => ["λ", ". "],
+        (true, false) => ["Π", ". "],
+    }
 }
 
 fn is_arrow(binder: &Binder) -> bool {

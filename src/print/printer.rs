@@ -45,6 +45,8 @@ pub enum Reading {
 pub enum Length {
     /// About two lines, for a message.
     Brief,
+    /// A few lines, for a register of the engine.
+    Step,
     /// About a screen.
     Goal,
     /// Everything, unless that is more than [`Printer::MOST_NODES`].
@@ -79,6 +81,8 @@ pub struct Printer<'p, 's> {
     pub(super) is_explicit: bool,
     /// Whether an equation is shown without its type.
     pub(super) has_bare_equations: bool,
+    /// Whether it writes λ, Π and →, and applications with no brackets. That cannot be read back.
+    pub(super) is_textbook: bool,
 }
 
 impl<'p, 's> Printer<'p, 's> {
@@ -110,11 +114,16 @@ impl<'p, 's> Printer<'p, 's> {
             levels,
             is_explicit: vocabulary.is_explicit(),
             has_bare_equations: false,
+            is_textbook: false,
         }
     }
 
     pub fn explicit(self) -> Self {
         Printer { is_explicit: true, has_bare_equations: false, ..self }
+    }
+
+    pub fn textbook(self) -> Self {
+        Printer { is_textbook: true, has_bare_equations: true, ..self }
     }
 
     pub fn for_goals(self) -> Self {
@@ -147,6 +156,7 @@ impl<'p, 's> Printer<'p, 's> {
         let attempt = |nodes, nesting| Layout::of(self, term, depth, reading, mark, nodes, nesting);
         let nodes = match length {
             Length::Brief => Self::BRIEF_NODES,
+            Length::Step => 250,
             Length::Goal => 2000,
             Length::Full => Self::MOST_NODES,
         };

@@ -5,7 +5,7 @@ use super::tokens::{CLOSE, Rule};
 use super::{Diagnostic, Operator, Span};
 
 #[rustfmt::skip]
-const COMMANDS: &[&str] = &[
+pub const COMMANDS: &[&str] = &[
     "Variable", "Variables", "Hypothesis", "Hypotheses", "Axiom", "Parameter", "Proposition",
     "Definition", "Name", "Global", "Let", "Theorem", "Lemma", "Statement", "Proof", "Section",
     "End", "Require", "Check", "Eval", "Print", "Assumptions", "Fail", "Type",

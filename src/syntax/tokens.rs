@@ -34,13 +34,31 @@ impl Tokens {
     /// Whether the command would read the same if its text went on. It might not if it is stuck,
     /// perhaps on a comment that closes later, or if it is a statement that a `Proof` may follow.
     pub(super) fn is_whatever_follows(&self) -> bool {
-        let has = |rule| self.list.iter().any(|token| token.rule == rule);
+        !self.list.is_empty() && !self.has(Rule::stuck) && !self.awaits_proof()
+    }
+
+    fn has(&self, rule: Rule) -> bool {
+        self.list.iter().any(|token| token.rule == rule)
+    }
+
+    fn awaits_proof(&self) -> bool {
         let stated =
             |tokens: &[Token]| tokens[0].rule == Rule::theorem && tokens[2].rule == Rule::colon;
-        !self.list.is_empty()
-            && !has(Rule::stuck)
-            && (has(Rule::proof) || !self.list.windows(3).any(stated))
+        !self.has(Rule::proof) && self.list.windows(3).any(stated)
     }
+}
+
+/// Whether `text` ends with a whole command, right or wrong, so that no more of it need be awaited.
+pub fn is_complete(text: &str) -> bool {
+    let (mut start, mut is_complete) = (0, true);
+    while start < text.len() {
+        let tokens = tokenize(text, start);
+        let Some(last) = tokens.list.last() else { break };
+        is_complete =
+            last.rule == Rule::stop && (tokens.has(Rule::stuck) || !tokens.awaits_proof());
+        start = tokens.end;
+    }
+    is_complete
 }
 
 /// Reads the command that starts at byte `start` of `text`.

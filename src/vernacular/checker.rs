@@ -2,14 +2,18 @@
 
 use super::construct::{BoundNames, Call};
 use super::event::{Checked, Failure};
+use super::recorder::Recorder;
+use super::recording::{Discharge, Recording};
 use super::require::Modules;
 use super::{Event, Scope, Speech, Summary};
 use crate::elab::Elaborator;
-use crate::kernel::{Checkpoint, Engine, Limits, Store, Term};
+use crate::kernel::{Calculus, Checkpoint, Engine, Id, Limits, Store, Term};
 use crate::print::{Names, export_coq};
 use crate::syntax::{self, Action, Chunks, Command, Diagnostic, Parsed, Source, Span, Tree};
+use std::cell::RefCell;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::rc::Rc;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -21,6 +25,11 @@ pub struct Settings {
     pub verbose: bool,
     /// Whether implicit arguments and coercions are shown.
     pub explicit: bool,
+    pub calculus: Calculus,
+    /// The name whose declaration is recorded.
+    pub follow: Option<String>,
+    /// The only axioms and top-level variables that the script may assume.
+    pub only_assume: Option<Vec<String>>,
     /// The most threads to use; with none, the number of cores.
     pub jobs: Option<NonZeroUsize>,
 }
@@ -33,6 +42,9 @@ impl Default for Settings {
             limits: Limits::DEFAULT,
             verbose: false,
             explicit: false,
+            calculus: Calculus::FULL,
+            follow: None,
+            only_assume: None,
             jobs: Some(NonZeroUsize::MIN),
         }
     }
@@ -67,10 +79,14 @@ pub struct Checker<'a> {
     pub(super) built: Vec<Term<'a>>,
     /// What accumulated rules have printed, which is told even if the command fails.
     pub(super) printed: Vec<Event>,
+    /// While the followed name is being declared; afterwards; and while its section is ending.
+    pub(super) recorder: Option<Rc<RefCell<Recorder<'a>>>>,
+    pub(super) recording: Option<Recording>,
+    pub(super) renewed: Option<(Id, Discharge)>,
 }
 
 /// A state to which the checker can return, while it reads the same file.
-pub(super) struct Snapshot {
+pub struct Snapshot {
     globals: Checkpoint,
     scope: usize,
     modules: usize,
@@ -81,7 +97,7 @@ pub(super) struct Snapshot {
 impl<'a> Checker<'a> {
     pub fn new(store: &'a Store<'a>, settings: Settings) -> Self {
         let mut checker = Checker {
-            engine: Engine::new(store),
+            engine: Engine::of(store, settings.calculus),
             settings,
             names: Names::default(),
             bound: BoundNames::default(),
@@ -97,6 +113,9 @@ impl<'a> Checker<'a> {
             met_hole: false,
             built: Vec::new(),
             printed: Vec::new(),
+            recorder: None,
+            recording: None,
+            renewed: None,
         };
         if checker.settings.prelude {
             checker.scope = checker.prelude_scope();
@@ -112,6 +131,7 @@ impl<'a> Checker<'a> {
         self.modules.enter_script(source);
         self.run_file(source, report);
         self.count_assumptions(first);
+        self.events.drain(..).for_each(report);
         let summary = self.summary;
         if summary.errors > 0 {
             self.restore(before);
@@ -174,18 +194,16 @@ impl<'a> Checker<'a> {
             matches!(command.action, Action::Unreadable(_) | Action::Assume { .. })
         };
         let doubtful = error.is_some() && command.as_ref().is_none_or(is_lost);
-        if let Some(command) = command.filter(|command| command.fails == 0 || error.is_none()) {
-            self.command = command.span;
-            let snapshot = self.snapshot();
-            let outcome =
-                if command.fails == 0 { self.attempt(&command) } else { self.run_fail(&command) };
-            if let Err(Failure(errors)) = outcome {
-                self.restore(snapshot);
-                self.summary.skipped += usize::from(errors.is_empty() && error.is_none());
-                self.tell(errors);
-                if command.fails == 0 {
-                    self.recover(&command.action);
-                }
+        if let Some(command) = command.filter(|command| command.fails == 0 || error.is_none())
+            && let Err(Failure(errors)) = self.run_command(&command)
+        {
+            if self.modules.in_prelude() && self.settings.calculus != Calculus::FULL {
+                return self.leave_out(&command.action);
+            }
+            self.summary.skipped += usize::from(errors.is_empty() && error.is_none());
+            self.tell(errors);
+            if command.fails == 0 {
+                self.recover(&command.action);
             }
         }
         if doubtful {
@@ -201,9 +219,18 @@ impl<'a> Checker<'a> {
         self.tell(error);
     }
 
+    /// One that does not hold changes nothing.
+    pub(super) fn run_command(&mut self, command: &Command) -> Checked {
+        self.command = command.span;
+        let snapshot = self.snapshot();
+        let outcome =
+            if command.fails == 0 { self.attempt(command) } else { self.run_fail(command) };
+        outcome.inspect_err(|_| self.restore(snapshot))
+    }
+
     fn attempt(&mut self, command: &Command) -> Checked {
         self.start_afresh();
-        let outcome = self.run(&command.action);
+        let outcome = self.run_followed(command);
         self.summary.steps += self.engine.store().budget.steps();
         outcome
     }

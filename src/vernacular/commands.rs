@@ -5,7 +5,7 @@ use super::event::{Checked, Failure};
 use super::explain::Site;
 use super::infer::Wanted;
 use super::scope::Binding;
-use crate::kernel::{Id, Name, Reference, Sort, Strength, Term};
+use crate::kernel::{Feature, Id, Name, Reference, Sort, Strength, Term};
 use crate::syntax::{Action, Binder, Expression, Form, Meaning, Operator, Span, Word};
 use rustc_hash::FxHashMap;
 
@@ -16,6 +16,9 @@ pub fn strength(local: bool) -> Strength {
 impl<'a> Checker<'a> {
     pub(super) fn run(&mut self, action: &Action) -> Checked {
         self.check_allowed(action)?;
+        if let Action::Inductive(_) | Action::Record { .. } | Action::Fixpoint(_) = action {
+            self.check_step(self.engine.permit(Feature::Inductives), Site::Command)?;
+        }
         match *action {
             Action::Assume { ref binder, local } => self.assume(binder, local),
             Action::Define { name, ref typ, ref value, local } => {
@@ -96,7 +99,7 @@ impl<'a> Checker<'a> {
 
     /// Builds what a theorem states, which must be a proposition.
     pub(super) fn construct_statement(&mut self, statement: &Expression) -> Checked {
-        self.inferring(statement, Wanted::Type, |checker, statement| {
+        self.inferring(statement, Wanted::Statement, |checker, statement| {
             match checker.construct_type(statement)? {
                 Sort::PROP => Ok(()),
                 _ => Err(checker.not_a_proposition(statement.span).into()),
@@ -107,7 +110,7 @@ impl<'a> Checker<'a> {
     fn construct_type(&mut self, typ: &Expression) -> Checked<Sort> {
         self.construct(typ)?;
         let outcome = self.engine.sort();
-        self.check_step(outcome, Site::Type(typ.span))
+        self.check_step(outcome, Site::Look(typ.span))
     }
 
     /// Builds a proof and casts it to the stacked `statement`, which was written at `stated`.

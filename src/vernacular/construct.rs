@@ -57,6 +57,17 @@ impl<'a> Checker<'a> {
     /// After a failure ENV may hold leftovers, which the caller abandons.
     #[inline]
     pub(super) fn construct(&mut self, expression: &Expression) -> Checked {
+        let Some(recorder) = self.recorder.clone() else {
+            return self.construct_unseen(expression);
+        };
+        recorder.borrow_mut().spans.push(expression.span);
+        let outcome = self.construct_unseen(expression);
+        recorder.borrow_mut().spans.pop();
+        outcome
+    }
+
+    #[inline]
+    fn construct_unseen(&mut self, expression: &Expression) -> Checked {
         if let Form::Name(spelling) = expression.form {
             let bound = self.names.get(spelling).map(|name| (name, self.bound.get(name)));
             let reference = match bound {
@@ -114,19 +125,19 @@ impl<'a> Checker<'a> {
                 self.under(binder, body)?;
                 binder.names.iter().try_for_each(|_| {
                     let outcome = self.engine.abs_var();
-                    self.check_step(outcome, Site::Command)
+                    self.check_step(outcome, Site::Binder(expression.span))
                 })
             }
             Form::Product(binder, body) => {
                 self.under(binder, body)?;
-                binder.names.iter().try_for_each(|_| self.generalize(body))
+                binder.names.iter().try_for_each(|_| self.generalize(expression, body))
             }
             Form::Arrow([domain, codomain]) => {
                 self.construct(domain)?;
                 let outcome = self.engine.assume(Name::ANONYMOUS, Strength::Bound);
                 self.check_step(outcome, Site::Type(domain.span))?;
                 self.construct(codomain)?;
-                self.generalize(codomain)
+                self.generalize(expression, codomain)
             }
             Form::Let(word, [value, body]) => self.let_in(word, value, body),
             Form::Cast([term, typ]) => {
@@ -142,7 +153,25 @@ impl<'a> Checker<'a> {
 
     #[inline]
     pub(super) fn check_step<T>(&mut self, outcome: Result<T, Refusal>, site: Site) -> Checked<T> {
-        outcome.map_err(|refusal| self.explain(refusal, site).into())
+        outcome.map_err(|refusal| self.refused(refusal, site))
+    }
+
+    #[cold]
+    fn refused(&mut self, refusal: Refusal, site: Site) -> Failure {
+        if let Some(recorder) =
+            self.recorder.clone().filter(|recorder| recorder.borrow().is_pending())
+        {
+            // Only a look at TYP fails with no transition to blame.
+            let is_look = matches!(
+                (refusal, site),
+                (Refusal::NotAType, Site::Look(_)) | (Refusal::NotInductive, Site::Match(_))
+            );
+            self.engine.announce(None);
+            if !is_look {
+                recorder.borrow_mut().refuse();
+            }
+        }
+        self.explain(refusal, site).into()
     }
 
     #[inline]
@@ -187,9 +216,9 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    fn generalize(&mut self, body: &Expression) -> Checked {
+    fn generalize(&mut self, product: &Expression, body: &Expression) -> Checked {
         let outcome = self.engine.gen_var();
-        self.check_step(outcome, Site::Type(body.span))
+        self.check_step(outcome, Site::Product(product.span, body.span))
     }
 
     #[inline(never)]
@@ -269,7 +298,7 @@ impl<'a> Checker<'a> {
         (items, bound): (usize, usize),
         left: impl FnOnce(&mut Self) -> Checked,
     ) -> Failure {
-        if self.quiet || !failure.is_rejection() {
+        if self.quiet || self.recorder.is_some() || !failure.is_rejection() {
             return failure;
         }
         self.engine.abandon(items);

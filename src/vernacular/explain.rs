@@ -13,6 +13,12 @@ pub enum Site<'e> {
     Universe(u32, Span),
     /// VAL, written here, was to be a type.
     Type(Span),
+    /// The same, where only TYP was read.
+    Look(Span),
+    /// A function.
+    Binder(Span),
+    /// A product, and its codomain.
+    Product(Span, Span),
     /// The parts of an application, and the one that was being given to those before it.
     Argument(&'e [Expression<'e>], usize),
     /// The term that was cast, and where its type was stated.
@@ -53,6 +59,7 @@ pub fn describe_refusal(refusal: Refusal) -> &'static str {
         Refusal::Elimination => "this proof cannot be matched into a Type",
         Refusal::NoDecreasingParameter(_) => "a function has no parameter of an inductive type",
         Refusal::Unguarded { .. } => "a recursive call is not structurally smaller",
+        Refusal::Missing(_) => "the calculus lacks a rule for this",
         Refusal::Limit(Limit::Work) => "the work limit is reached",
         Refusal::Limit(Limit::Memory) => "the memory limit is reached",
     }
@@ -66,6 +73,19 @@ impl<'a> Checker<'a> {
         let plain = |span| self.error("type", describe_refusal(refusal), span, "");
         match (refusal, site) {
             (Refusal::Limit(limit), _) => self.limit_reached(limit),
+            (Refusal::Missing(feature), _) => self.missing_rule(
+                feature,
+                match site {
+                    Site::Universe(_, span)
+                    | Site::Type(span)
+                    | Site::Inferred(span)
+                    | Site::Binder(span)
+                    | Site::Product(span, _) => span,
+                    Site::Argument(parts, index) => parts[index].span,
+                    Site::Cast(term, _) => term.span,
+                    _ => self.command,
+                },
+            ),
             (_, Site::Universe(0, span)) => self
                 .error("type", "there is no `Type(0)`", span, "levels start at 1")
                 .note("the sort below `Type(1)` is `Prop`"),
@@ -82,7 +102,7 @@ impl<'a> Checker<'a> {
                     describe_refusal(refusal),
                 )
                 .note("help: write it out"),
-            (Refusal::NotAType, Site::Type(span)) => {
+            (Refusal::NotAType, Site::Type(span) | Site::Look(span) | Site::Product(_, span)) => {
                 let error =
                     self.error("type", "expected a type or a proposition", span, "this is neither");
                 self.with_type(error, "its type, which is not `Prop` or `Type`, is")
@@ -128,6 +148,9 @@ impl<'a> Checker<'a> {
 
     fn limit_reached(&self, limit: Limit) -> Diagnostic {
         let limits = self.engine.store().budget.limits();
+        if limits.is_interrupted() {
+            return self.error("limit", "interrupted", self.command, "stopped in this command");
+        }
         let (message, flag) = match limit {
             Limit::Work => (format!("work limit of {} steps reached", limits.steps), "--max-steps"),
             Limit::Memory => {

@@ -102,6 +102,7 @@ impl<'a> Checker<'a> {
                 .map(|site| (site, place(places, site)))
                 .map(|(site, (span, part))| (site, self.source.slice(span), part));
             let spelling = match written {
+                Some((Site { is_type: true, .. }, ..)) => "?T".to_owned(),
                 Some((Site { binder: Some(name), .. }, ..)) if name != Name::ANONYMOUS => {
                     format!("?{}", self.names.spelling(name))
                 }
@@ -186,7 +187,7 @@ impl<'a> Checker<'a> {
             mentions: Vec::new(),
         };
         let (mut first, mut second) = (display.term(0), display.term(1));
-        if first == second {
+        if first == second || matches!(problem.fault, Fault::Unsolved | Fault::Postponed) {
             display.printer = Printer::new(&speech, &scratch, &context).explicit();
             (first, second) = (display.term(0), display.term(1));
         }
@@ -242,7 +243,7 @@ impl<'a> Checker<'a> {
                     .note(format!("it must have type {first}"))
             }
             Fault::Unsolved => error("infer", "cannot solve an equation that this needs", "")
-                .note(format!("the equation: {first}\n         and: {second}")),
+                .note(format!("it needs: {first}\nto equal: {second}")).note("help: give a hole in it by hand; for a projection, a `Canonical` value may be missing"),
             Fault::Postponed => error(
                 "infer",
                 &format!("an earlier part needs {first} to equal {second}"),
@@ -300,6 +301,7 @@ impl<'a> Checker<'a> {
         let written = self.source.slice(span);
         let is_name = written.len() < 60 && !written.contains([' ', '\n']);
         match (site.binder.map(|name| self.names.spelling(name)), part) {
+            _ if site.is_type => "the type of this".to_owned(),
             (Some("_"), _) => "this argument".to_owned(),
             (Some(name), _) if written == "_" || written == "..." || !is_name => {
                 format!("the argument `{name}`")

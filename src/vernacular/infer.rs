@@ -17,6 +17,7 @@ use crate::syntax::{Expression, Family, Function, Tree};
 pub enum Wanted<'a> {
     Term,
     Type,
+    Statement,
     /// It has this type, which is closed.
     OfType(Term<'a>),
 }
@@ -39,6 +40,8 @@ impl<'a> Checker<'a> {
         let (items, bound, events) =
             (self.engine.items().len(), self.bound.len(), self.events.len());
         self.met_hole = false;
+        self.engine.announce(None);
+        let steps = self.recorder.as_ref().map_or(0, |recorder| recorder.borrow().steps.len());
         let Err(failure) = explicit(self) else { return Ok(()) };
         let may_coerce =
             failure.0.first().is_some_and(|error| matches!(error.code, "type" | "match"))
@@ -50,6 +53,7 @@ impl<'a> Checker<'a> {
         if !self.met_hole && !may_coerce {
             return Err(failure);
         }
+        self.recorder.iter().for_each(|recorder| recorder.borrow_mut().rewind(steps, items));
         self.engine.abandon(items);
         self.bound.truncate(bound);
         self.events.truncate(events);
@@ -140,6 +144,7 @@ impl<'a> Checker<'a> {
         let task = |constants: &Constants| match wanted {
             Wanted::Term => constants.any_term,
             Wanted::Type => constants.a_type,
+            Wanted::Statement => constants.a_statement,
             Wanted::OfType(_) => constants.of_type,
         };
         let expected = if let Wanted::OfType(typ) = wanted { Some(typ) } else { None };

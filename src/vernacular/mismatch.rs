@@ -7,7 +7,7 @@ use crate::syntax::{Diagnostic, Expression, Form, Span, Word};
 use unicode_width::UnicodeWidthStr;
 
 /// A message is not worth more than this.
-pub const EFFORT: Limits = Limits { steps: 5_000_000, bytes: 256 << 20 };
+pub const EFFORT: Limits = Limits { steps: 5_000_000, bytes: 256 << 20, ..Limits::DEFAULT };
 const MOST_VARIABLES: usize = 10;
 
 /// The part of a term to blame for a mismatch, and the two types there.

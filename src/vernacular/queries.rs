@@ -8,7 +8,7 @@ use super::{Checker, Event, Output};
 use crate::kernel::{Declaration, Definition, Kind, Level, Name, Refusal, Store, Strength, Term};
 use crate::print::{Length, Printer, Reading, normal_form};
 use crate::syntax::{
-    Action, Command, Diagnostic, Parsed, Query, Source, Tree, Word, parse, tokenize,
+    Action, Command, Diagnostic, Expression, Parsed, Query, Source, Tree, Word, parse, tokenize,
 };
 use serde_json::json;
 
@@ -17,7 +17,7 @@ impl<'a> Checker<'a> {
         let scratch = Store::new(self.engine.store().budget.limits());
         match query {
             Query::Check(expression) => {
-                self.inferring(expression, Wanted::Term, Self::construct)?;
+                self.construct_shown(expression)?;
                 let typ = self.engine.machine().quote(&scratch, self.engine.typ(), 0);
                 let outcome = self.engine.val().and_then(|term| Ok((term, typ?)));
                 let (term, typ) = self.check_step(outcome, Site::Command)?;
@@ -30,7 +30,7 @@ impl<'a> Checker<'a> {
                 );
             }
             Query::Eval(expression) => {
-                self.inferring(expression, Wanted::Term, Self::construct)?;
+                self.construct_shown(expression)?;
                 let outcome = self.engine.val().and_then(|term| {
                     normal_form(&self.speech(), &scratch, term).map_err(Refusal::Limit)
                 });
@@ -42,6 +42,12 @@ impl<'a> Checker<'a> {
             Query::Assumptions(word) => self.assumptions(&scratch, self.declaration(*word)?),
         }
         Ok(())
+    }
+
+    fn construct_shown(&mut self, expression: &Expression) -> Checked {
+        self.inferring(expression, Wanted::Term, Self::construct)?;
+        let outcome = self.engine.permit_value();
+        self.check_step(outcome, Site::Type(expression.span))
     }
 
     pub(super) fn declaration(&self, word: Word) -> Checked<&'a Declaration<'a>> {

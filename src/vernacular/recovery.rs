@@ -92,6 +92,13 @@ impl<'a> Checker<'a> {
         (self.summary, self.quiet) = (summary, quiet);
     }
 
+    /// For a part of the prelude that the calculus cannot express.
+    pub(super) fn leave_out(&mut self, action: &Action) {
+        if let Action::End(_) = action {
+            self.abandon_sections(self.scope.sections().len().saturating_sub(1));
+        }
+    }
+
     fn stand_in(&mut self, word: Word, local: bool, theorem: Option<(&Expression, &Expression)>) {
         if self.check_free(word, local).is_err() {
             return;

@@ -46,6 +46,10 @@ impl Modules<'_> {
         self.reading.len() > 1 || self.in_library()
     }
 
+    pub fn in_prelude(&self) -> bool {
+        matches!(self.reading.last(), Some((Some(Key::Library("prelude")), _)))
+    }
+
     pub fn in_library(&self) -> bool {
         matches!(self.reading.last(), Some((Some(Key::Library(_)), _)))
     }

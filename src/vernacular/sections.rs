@@ -5,7 +5,7 @@ use super::commands::strength;
 use super::event::{Checked, Failure};
 use super::explain::Site;
 use super::scope::{Section, Statement, Theorem};
-use crate::kernel::{Abstraction, Name, Reference};
+use crate::kernel::{Abstraction, Id, Name, Reference};
 use crate::syntax::{Action, Diagnostic, Expression, Word};
 
 impl<'a> Checker<'a> {
@@ -72,11 +72,20 @@ impl<'a> Checker<'a> {
         Err(error.at(&section.source, section.span, "opened here").into())
     }
 
+    /// Ends the innermost scope. Returns the identity of the last declaration kept, and all their names.
+    fn discharge(&mut self, abstraction: Abstraction) -> Checked<(Option<Id>, Vec<Name>)> {
+        let kept = self.follow_discharge(|checker| {
+            let outcome = checker.engine.end_section(abstraction);
+            checker.check_step(outcome, Site::Command)
+        })?;
+        let staying = self.scope.close(&kept, self.engine.globals());
+        self.follow_renewed();
+        Ok((kept.last().map(|&(_, new)| new), staying))
+    }
+
     pub(super) fn close_section(&mut self) -> Checked {
         let section = self.scope.sections().last().map(|section| section.name);
-        let outcome = self.engine.end_section(Abstraction::Used);
-        let kept = self.check_step(outcome, Site::Command)?;
-        let staying = self.scope.close(&kept, self.engine.globals());
+        let (_, staying) = self.discharge(Abstraction::Used)?;
         self.show_discharged(section, &staying);
         Ok(())
     }
@@ -129,7 +138,9 @@ impl<'a> Checker<'a> {
         self.check_step(outcome, Site::Command)?;
         self.construct_proof(proof, statement, span)?;
         let outcome = self.engine.declare(name, strength(theorem.local));
-        self.check_step(outcome, Site::Command)?;
+        if let Reference::Global(id) = self.check_step(outcome, Site::Command)? {
+            self.follow_theorem(id);
+        }
         self.close_theorem(true)
     }
 
@@ -140,16 +151,14 @@ impl<'a> Checker<'a> {
         else {
             return Ok(());
         };
-        let outcome =
-            self.engine.end_section(if declared { Abstraction::All } else { Abstraction::Used });
-        let kept = self.check_step(outcome, Site::Command)?;
-        let staying = self.scope.close(&kept, self.engine.globals());
+        let (kept, staying) =
+            self.discharge(if declared { Abstraction::All } else { Abstraction::Used })?;
         let text = self.names.spelling(name).to_owned();
         // Something kept from inside the theorem may have taken its name.
         self.check_free(Word { text: &text, span }, theorem.local)?;
         self.show_discharged(None, &staying);
-        match kept.last().filter(|_| declared) {
-            Some(&(_, id)) => self.introduce(name, span, Reference::Global(id), theorem.local),
+        match kept.filter(|_| declared) {
+            Some(id) => self.introduce(name, span, Reference::Global(id), theorem.local),
             None => self.bind(name, span, None, theorem.local),
         }
         Ok(())

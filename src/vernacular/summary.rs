@@ -2,6 +2,7 @@
 
 use super::Checker;
 use crate::kernel::{Budget, Declaration, Definition, Id, Limits, visit_globals};
+use crate::syntax::Diagnostic;
 use rustc_hash::FxHashSet;
 
 /// `roots` and every declaration that they mention, directly or not, oldest first.
@@ -46,5 +47,33 @@ impl Checker<'_> {
             .filter(|used| is_assumption(used))
             .partition(|used| used.is_variable());
         (self.summary.axioms, self.summary.variables) = (axioms.len(), variables.len());
+        let mut assumed = [axioms, variables].concat();
+        assumed.sort_by_key(|assumption| assumption.id);
+        self.refuse_unlisted(&assumed);
+    }
+
+    /// With `only_assume`, each name in the list allows one assumption.
+    fn refuse_unlisted(&mut self, assumed: &[&Declaration]) {
+        let Some(mut allowed) =
+            self.settings.only_assume.clone().filter(|_| self.summary.errors == 0)
+        else {
+            return;
+        };
+        for assumption in assumed {
+            let name = self.names.spelling(assumption.name);
+            if let Some(position) = allowed.iter().position(|listed| listed == name) {
+                allowed.swap_remove(position);
+                continue;
+            }
+            let kind = if assumption.is_variable() { "variable" } else { "axiom" };
+            let mut error =
+                Diagnostic::error("assumption", format!("the {kind} `{name}` may not be assumed"));
+            if let Some(binding) =
+                self.scope.get(assumption.name).filter(|binding| binding.id == Some(assumption.id))
+            {
+                error = error.at(&binding.source, binding.span, "assumed here");
+            }
+            self.tell([error.note("it is not in the list given to `--only-assume`")]);
+        }
     }
 }

@@ -1,8 +1,8 @@
 //! The message for a name that is not in scope.
 
-use super::Checker;
 use super::event::Failure;
 use super::library;
+use super::{Checker, calculus_name};
 use crate::kernel::Name;
 use crate::syntax::Word;
 
@@ -43,6 +43,10 @@ impl Checker<'_> {
             Some("prelude") if !self.settings.prelude => {
                 Some("it is in the prelude, which is switched off".to_owned())
             }
+            Some("prelude") => Some(format!(
+                "it is in the prelude, but the calculus `{}` cannot express it",
+                calculus_name(self.settings.calculus)
+            )),
             _ if word.text == "Set" => Some("there is no `Set`: use `Type`".to_owned()),
             Some(file) => Some(format!("the library has it: `Require {file}.`")),
             None => self.nearest(word.text).map(|near| format!("did you mean `{near}`?")),

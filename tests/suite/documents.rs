@@ -4,7 +4,13 @@ use crate::support::{check, files, run};
 
 #[test]
 fn examples_and_library_are_accepted() {
-    for path in [files("examples", "vern"), files("vernacular", "vern")].concat() {
+    for path in [
+        files("examples", "vern"),
+        files("examples/solutions", "vern"),
+        files("vernacular", "vern"),
+    ]
+    .concat()
+    {
         let run = run(&["check", path.to_str().unwrap()], "");
         assert_eq!((run.status, run.stderr.as_str()), (0, ""), "{}", path.display());
         let axioms = if path.ends_with("classical.vern") { "1 axiom and" } else { "0 axioms and" };
@@ -12,6 +18,25 @@ fn examples_and_library_are_accepted() {
             run.stdout.ends_with(&format!("assuming {axioms} 0 variables\n")),
             "{}",
             run.stdout
+        );
+    }
+}
+
+#[test]
+fn exercises_lack_only_their_goals_and_have_solutions() {
+    for path in files("examples/exercises", "vern") {
+        let report = check(&std::fs::read_to_string(&path).unwrap());
+        let codes: Vec<&str> = report.diagnostics().iter().map(|error| error.code()).collect();
+        assert!(
+            !codes.is_empty() && codes.iter().all(|&code| code == "goal"),
+            "{path:?}: {codes:?}"
+        );
+        assert!(
+            path.parent()
+                .unwrap()
+                .with_file_name("solutions")
+                .join(path.file_name().unwrap())
+                .is_file()
         );
     }
 }
@@ -27,7 +52,8 @@ fn every_library_file_is_built_in() {
     assert_eq!(run(&["check", "--no-prelude", script.to_str().unwrap()], "").stderr, "");
 }
 
-/// A block marked `vern` holds, and one marked `vern refused` does not. If a block marked `output`
+/// A block marked `vern` holds, and one marked `vern refused` does not; `vern continued` goes on from
+/// the blocks before it. If a block marked `output`
 /// comes next, it is what the script shows, or the start of its first error.
 #[test]
 fn scripts_in_the_manual_do_what_it_says() {
@@ -40,13 +66,25 @@ fn scripts_in_the_manual_do_what_it_says() {
             .step_by(2)
             .filter_map(|block| block.split_once('\n'))
             .collect();
+        let (mut story, mut told) = (String::new(), 0);
         for (index, &(kind, script)) in
             blocks.iter().enumerate().filter(|(_, block)| block.0.starts_with("vern"))
         {
-            let report = check(script);
+            if kind == "vern" {
+                (story, told) = (String::new(), 0);
+            }
+            let (report, from) = match kind {
+                "vern refused" => (check(script), 0),
+                _ => {
+                    story += script;
+                    let report = check(&story);
+                    let from = std::mem::replace(&mut told, report.output().len());
+                    (report, from)
+                }
+            };
             assert_eq!(
                 report.is_accepted(),
-                kind == "vern",
+                kind != "vern refused",
                 "{script}\n{:#?}",
                 report.diagnostics()
             );
@@ -56,7 +94,7 @@ fn scripts_in_the_manual_do_what_it_says() {
                         format!("error: {}", error.message()),
                         shown.lines().next().unwrap()
                     ),
-                    None => assert_eq!(report.output().join("\n"), shown.trim_end()),
+                    None => assert_eq!(report.output()[from..].join("\n"), shown.trim_end()),
                 }
             }
             scripts += 1;

@@ -18,7 +18,7 @@ fn what_is_inferred_is_left_out_if_it_reads_back() {
         accepted(&script),
         [
             "Definition l : (list bool) := true ++ nil.",
-"Definition m : (list nat) := (@cons nat 1 (@cons nat (bit true) (@nil nat))).",
+            "Definition m : (list nat) := (@cons nat 1 (@cons nat (bit true) (@nil nat))).",
             "@nil : (A:Type)(list A)",
             "(@nil nat) : (list nat)",
             "(bit true) : nat",
@@ -135,4 +135,33 @@ fn a_recursive_function_keeps_its_name_in_a_solution() {
         Definition before [k:nat][h:(S k)=(S k)]k.
         Check [n:nat](before _ (eq_refl _ (plus (S n) n))).";
     assert!(accepted(script)[0].starts_with("[n:nat](before (plus n n) "));
+}
+
+#[test]
+fn induction_finds_its_motive() {
+    accepted(&format!(
+        "{BASE} Implicit eq_refl A x. Implicit f_equal A B x y.
+        Fixpoint plus [n,m] : nat := match n with O => m | S p => (S (plus p m)) end. Infix \"+\" plus 50 left.
+        Theorem zero (n:nat) n + 0 = n Proof [n](nat_ind _ eq_refl [k,ih](f_equal S ih) n).
+        Theorem next (n,m:nat) n + (S m) = (S n + m) Proof [n,m](nat_ind _ eq_refl [k,ih](f_equal S ih) n).
+        Theorem later (n,m:nat) m = m Proof (nat_ind _ [m:nat]eq_refl [k,ih]ih)."
+    ));
+}
+
+#[test]
+fn an_unknown_sort_is_type_unless_it_must_be_prop() {
+    let script = "Definition id [A][x:A]x. Check id. Definition twice [A][a:A](conj _ _ a a). Check twice.
+        Theorem same (A:_)A->A Proof [A,a]a. Inductive tree [A] : Type := leaf : A->(tree _). Check leaf.";
+    assert_eq!(
+        accepted(script),
+        ["id : (A:Type)A->A", "twice : (A:Prop)A->A/\\A", "leaf : (A:Type)A->(tree A)"]
+    );
+}
+
+#[test]
+fn dots_pass_through_a_coercion_and_hide_no_error() {
+    accepted(&format!(
+        "{BASE} Axiom F : Type. Axiom run : F->(A:Type)A->A. Coercion run. Check [f:F](f ... 0)."
+    ));
+    assert_eq!(refused(&format!("{BASE} Check (S ... (bit 0)).")), "type mismatch");
 }

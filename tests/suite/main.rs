@@ -12,3 +12,4 @@ mod limits;
 mod properties;
 mod scripts;
 mod support;
+mod teaching;

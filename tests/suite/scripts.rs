@@ -86,7 +86,7 @@ fn a_refused_script_leaves_a_session_as_it_was() {
 #[test]
 fn numerals_operators_and_stuck_calls_are_shown_by_name() {
     let script = "Require list. Variable n : nat. Variable l : (list nat).
-        Eval 2 + n + n * (3 - 1). Eval (map nat nat (plus 1) (cons nat 1 l)).
+        Eval 2 + n + n * (3 - 1). Eval (map (plus 1) (cons 1 l)).
         Section s. Variable A : Prop.
         Fixpoint ev [n:nat] : Prop := match n return [_:nat]Prop with O => A | S p => (od p) end
         with od [n:nat] : Prop := match n return [_:nat]Prop with O => ~A | S p => (ev p) end.
@@ -94,7 +94,7 @@ fn numerals_operators_and_stuck_calls_are_shown_by_name() {
     let shown = accepted(script);
     insta::assert_snapshot!(shown.join("\n"), @r"
     (S (S (n + n * 2)))
-    (cons nat 2 (map nat nat ([m:nat](S m)) l))
+    (cons 2 (map ([m:nat](S m)) l))
     (od (n <= 0) n)
     Inductive list [A:Type] : Type :=
       | nil : (list A)

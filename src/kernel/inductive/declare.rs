@@ -4,8 +4,8 @@ use super::positivity::Positivity;
 use super::{Constructor, Inductive, elimination, universe};
 use crate::kernel::engine::{Outcome, level_in};
 use crate::kernel::{
-    ArityFault, Bindings, ConstructorFault, Declaration, Definition, Engine, Id, Item, Level, Name,
-    Refusal, Shape, Sort, Strength, Term, Value, instantiate,
+    ArityFault, Bindings, ConstructorFault, Declaration, Definition, Engine, Feature, Id, Item,
+    Level, Name, Refusal, Shape, Sort, Strength, Term, Transition, Value, instantiate,
 };
 
 /// A block as ENV holds it.
@@ -22,9 +22,13 @@ impl<'a> Engine<'a> {
     /// each constructor; all start with the `parameters`. Declares the types and then the
     /// constructors, whose `names` are given by type, and returns the first identity.
     pub fn declare_inductive(&mut self, parameters: u32, names: &[Vec<Name>]) -> Outcome<Id> {
+        self.announce(Transition::DeclareInductive);
+        self.permit(Feature::Inductives)?;
         let block = self.block(parameters, names).ok_or(Refusal::Malformed)?;
         let (height, current) = (self.items.len(), self.current);
+        let observer = self.observer.take();
         let inductives = self.check_block(&block);
+        self.observer = observer;
         self.abandon(height);
         self.current = current;
         let (first, before) = (self.globals.next_id(), self.globals.checkpoint());

@@ -6,7 +6,8 @@
 use super::{Inductive, elimination};
 use crate::kernel::engine::{Outcome, level_in};
 use crate::kernel::{
-    Bindings, Declaration, Engine, Item, Kind, Name, Reference, Refusal, Shape, Sort, Term, Value,
+    Bindings, Declaration, Engine, Item, Kind, Name, Reference, Refusal, Shape, Sort, Term,
+    Transition, Value,
 };
 
 impl<'a> Engine<'a> {
@@ -19,6 +20,7 @@ impl<'a> Engine<'a> {
     /// From the stacked Γ ⊢ M : (T p i) and Γ ⊢ P : (j)(T p j)->s, for a sort s into which T may be
     /// matched, starts a `match` on M with the motive P.
     pub fn open_match(&mut self) -> Outcome {
+        self.announce(Transition::OpenMatch);
         let Some(&Item::Value { value: matched, typ }) = self.items.last() else {
             return Err(Refusal::NoStackedValue);
         };
@@ -114,6 +116,7 @@ impl<'a> Engine<'a> {
     /// For the constructor c : (p)(x:A)(T p k) of this `number`, binds the `names` to its arguments
     /// x. The body will have to be of type (P k (c p x)). Returns the references to the names.
     pub fn open_branch(&mut self, number: u32, names: &[Name]) -> Outcome<Vec<Reference>> {
+        self.announce(Transition::OpenBranch);
         let (owner, [.., motive], typ, _) = self.open_match_item()?;
         let (declaration, inductive) = self.machine.inductive(typ).ok_or(Refusal::Malformed)?;
         let constructor = inductive.constructors.get(number as usize);
@@ -149,6 +152,7 @@ impl<'a> Engine<'a> {
 
     /// Takes VAL as the body of the open branch.
     pub fn close_branch(&mut self) -> Outcome {
+        self.announce(Transition::CloseBranch);
         let position = self.items.iter().rposition(|item| !matches!(item, Item::Pattern));
         let Some((position, Item::Branch { owner, number, variables, expected })) =
             position.map(|at| (at, self.items[at]))
@@ -170,6 +174,7 @@ impl<'a> Engine<'a> {
 
     /// With exactly one branch for each constructor, Γ ⊢ match M return P with ... end : (P i M).
     pub fn close_match(&mut self) -> Outcome {
+        self.announce(Transition::CloseMatch);
         let (owner, parts @ [_, matched, motive], typ, sort) = self.open_match_item()?;
         let (_, inductive) = self.machine.inductive(typ).ok_or(Refusal::Malformed)?;
         let mut branches = self.finished(owner + 1);

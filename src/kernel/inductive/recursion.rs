@@ -5,12 +5,15 @@
 
 use super::guard;
 use crate::kernel::engine::{Outcome, level_in};
-use crate::kernel::{Engine, Function, Item, Kind, Name, Reference, Refusal, Term, Value};
+use crate::kernel::{
+    Engine, Function, Item, Kind, Name, Reference, Refusal, Term, Transition, Value,
+};
 use std::ops::Range;
 
 impl<'a> Engine<'a> {
     /// Takes one stacked type for each of the `names`, and binds the names to those types.
     pub fn open_fix(&mut self, names: &[Name]) -> Outcome<Vec<Reference>> {
+        self.announce(Transition::OpenFix);
         let count = names.len();
         let owner =
             self.items.len().checked_sub(count).filter(|_| (1..=u16::MAX.into()).contains(&count));
@@ -42,6 +45,7 @@ impl<'a> Engine<'a> {
 
     /// Takes VAL as the body of the next function, whose type it must have.
     pub fn close_function(&mut self) -> Outcome {
+        self.announce(Transition::CloseFunction);
         let (owner, count) = self.open_block()?;
         let number = self.items.len().checked_sub(owner + count).ok_or(Refusal::Malformed)?;
         let function =
@@ -54,6 +58,7 @@ impl<'a> Engine<'a> {
     /// With all bodies given and guarded, Γ ⊢ the first function : its type. Each function may
     /// recurse on a parameter whose position is in its range.
     pub fn close_fix(&mut self, parameters: &[Range<u32>]) -> Outcome {
+        self.announce(Transition::CloseFix);
         let (owner, count) = self.open_block()?;
         let bodies: Vec<Term> = self.finished(owner).into_iter().map(|(_, body)| body).collect();
         if bodies.len() != count || parameters.len() != count {
@@ -100,6 +105,7 @@ impl<'a> Engine<'a> {
 
     /// From one function of a block in VAL, Γ ⊢ the function of this `number` : its type.
     pub fn select_function(&mut self, number: u16) -> Outcome {
+        self.announce(Transition::SelectFunction);
         let Kind::Fix(own, functions) = self.val()?.kind else { return Err(Refusal::Malformed) };
         let function = functions.get(usize::from(number)).ok_or(Refusal::Malformed)?;
         if own != number {

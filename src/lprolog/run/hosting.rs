@@ -2,7 +2,9 @@
 
 use super::machine::{Machine, Outcome, Stop};
 use super::reduce::Renaming;
+use crate::lprolog::term::Variable;
 use crate::lprolog::{Atom, Term};
+use std::rc::Rc;
 
 impl Machine<'_> {
     /// Unifies, and changes nothing unless that succeeds. None if the problem is no pattern.
@@ -30,6 +32,16 @@ impl Machine<'_> {
             }
         }
         self.renamed(term, &mut Renaming::new(base, all))
+    }
+
+    /// An unbound variable as a term that is in scope here. One from under a binder takes that binder's
+    /// name as an argument instead, and loses nothing.
+    pub fn in_scope(&mut self, variable: &Rc<Variable>) -> Term {
+        let (depth, level) = (self.now.depth, variable.level.get());
+        if level <= depth {
+            return Term::Var(variable.clone());
+        }
+        Term::Var(self.replace(variable, depth, 0, &(depth..level).collect::<Vec<_>>()))
     }
 
     /// The heads of the clauses for `predicate` that `=>` has added, newest first.

@@ -11,6 +11,7 @@ use crate::lprolog::{Atom, Program, Query, Term};
 use crate::syntax::{Diagnostic, printable};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// What ends a query with neither a yes nor a no.
 pub enum Stop {
@@ -89,6 +90,8 @@ pub struct Machine<'p> {
     pub program: &'p Program,
     pub(super) host: Option<&'p mut dyn Host>,
     pub trace: Trace,
+    /// Once it is set, the work limit counts as reached.
+    pub interrupt: Option<&'static AtomicBool>,
     /// Whether a variable in an argument of another may be pruned, although that can lose solutions.
     pub prunes_arguments: bool,
     /// How many nodes the present occurs check has met, and the shared ones once that is many.
@@ -143,6 +146,7 @@ impl<'p> Machine<'p> {
             program,
             host: Some(host),
             trace: Trace::Off,
+            interrupt: None,
             prunes_arguments: false,
             met: Default::default(),
             now: Registers::default(),
@@ -255,7 +259,8 @@ impl<'p> Machine<'p> {
     #[cold]
     fn audit(&mut self) -> Outcome<()> {
         self.check_memory(0)?;
-        self.fuel = self.steps_left.min(4096);
+        let is_interrupted = self.interrupt.is_some_and(|flag| flag.load(Ordering::Relaxed));
+        self.fuel = if is_interrupted { 0 } else { self.steps_left.min(4096) };
         self.steps_left -= self.fuel;
         if self.fuel == 0 { Err(Box::new(Stop::Steps)) } else { Ok(()) }
     }
