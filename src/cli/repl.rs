@@ -77,6 +77,10 @@ impl Session<'_, '_> {
             INTERRUPTED.store(false, Ordering::Relaxed);
             let is_last = matches!(line, Line::End);
             match line {
+                // It cannot go on with a command, and who has lost a full stop may be looking for a way out.
+                Line::Text(bytes) if bytes.trim_ascii() == b":quit" && input.is_interactive() => {
+                    return;
+                }
                 Line::Text(bytes) => pending.extend(bytes),
                 Line::Cancelled => pending.clear(),
                 Line::End => {}
@@ -84,6 +88,8 @@ impl Session<'_, '_> {
             match Source::read("<input>", None, &pending[..], 0) {
                 Ok(source) => {
                     let text = source.text.trim();
+                    let text =
+                        if ["help", "quit"].contains(&text) { &format!(":{text}") } else { text };
                     let is_one_line = text.starts_with(':') || self.by_hand.is_some();
                     if !is_one_line && !is_last && !is_complete(text) {
                         continue;

@@ -78,6 +78,9 @@ pub fn trace(arguments: &Trace, terminal: &mut Terminal) -> Status {
                 step_object(recording, number, notation, conversions),
             );
         }
+        if let Some(text) = recording.unfinished() {
+            terminal.verdict(text, json!({ "kind": "refusal", "text": text }));
+        }
         expected_failure(recording, terminal);
         Status::Accepted
     })

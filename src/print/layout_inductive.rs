@@ -111,6 +111,7 @@ impl<'l, 'p: 'l, 's> Layout<'l, 'p, 's> {
     fn function(&mut self, typ: Term<'s>, body: Term<'s>) {
         if let (Kind::Product(_, _, result), Kind::Lambda(name, domain, inner)) =
             (typ.kind, body.kind)
+            && !self.printer.is_textbook
             && !self.ran_out()
         {
             let budget = &self.printer.store.budget;

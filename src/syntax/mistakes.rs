@@ -44,6 +44,7 @@ impl<'t> Reader<'t> {
     pub fn missing_term(&self) -> Box<Diagnostic> {
         let after_binder = matches!(self.text(self.last), ")" | "]");
         let help = match (self.open[0].rule, self.found().1) {
+            (_, "?") => "a goal needs a name, as in `?goal`",
             _ if !after_binder => return self.unexpected("a term"),
             (Rule::definition, ":" | ":=") => PARAMETERS,
             (Rule::theorem, ":") => "a theorem takes no parameters: write `Theorem name : (x:A)P.`",

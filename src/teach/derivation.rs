@@ -112,6 +112,7 @@ pub fn derivation_text(recording: &Recording, notation: Notation) -> String {
             pending.push((premise, format!("{indent}{deeper}"), branch, known));
         }
     }
+    text.extend(recording.unfinished().map(|note| format!("{note}\n")));
     for discharge in &recording.discharges {
         let (before, after) =
             (&discharge.before[notation as usize], &discharge.after[notation as usize]);

@@ -149,11 +149,17 @@ pub fn proof_tree(recording: &Recording, name: &str, notation: Notation) -> Stri
         });
     }
     let roots = derivation.roots.iter().map(|&root| format!("${}$", blocks[root].text));
-    let title = format!(r"\textbf{{The derivation of}} ${}$", escape(name));
+    let title = if recording.is_accepted {
+        "The derivation of"
+    } else {
+        "What was derived for the rejected"
+    };
+    let title = format!(r"\textbf{{{title}}} ${}$", escape(name));
     let paragraphs = [title]
         .into_iter()
         .chain(roots)
         .chain(document.parts.into_iter().rev())
-        .chain(document.contexts);
+        .chain(document.contexts)
+        .chain(recording.unfinished().map(str::to_owned));
     format!("{PREAMBLE}{}\n\\end{{document}}\n", paragraphs.collect::<Vec<_>>().join("\n\n"))
 }

@@ -59,6 +59,9 @@ impl Checker<'_> {
         {
             help += &format!("; `{joined}` adds it to `{own}`");
         }
+        if feature == Universes {
+            help += "; in the cube, types live in `Prop`, so write `A:Prop`";
+        }
         self.error("calculus", format!("the calculus `{own}` has no {rule}"), span, "needed here")
             .note(meaning)
             .note(help)

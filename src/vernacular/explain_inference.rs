@@ -6,7 +6,7 @@ use super::explain::Site as Step;
 use super::mismatch::EFFORT;
 use super::written::Part;
 use crate::elab::{Fault, Problem, Site, Unsolved};
-use crate::kernel::{Name, Refusal, Store, Term};
+use crate::kernel::{Kind, Name, Refusal, Store, Term};
 use crate::print::{Contrast, Length, Mention, Printer, Reading};
 use crate::syntax::{Diagnostic, Span};
 use serde_json::json;
@@ -221,7 +221,9 @@ impl<'a> Checker<'a> {
                     }
                     _ => vec![format!("expected: {first}\n   found: {second}")],
                 };
-                notes.into_iter().fold(error("type", "type mismatch", label), Diagnostic::note)
+                let pair = <[Term; 2]>::try_from(&problem.terms[..]).ok();
+                let help = pair.and_then(|pair| miscounted(pair, self.source.slice(self.command), span.start.wrapping_sub(self.command.start)));
+                notes.into_iter().chain(help).fold(error("type", "type mismatch", label), Diagnostic::note)
             }
             Fault::NotAType => error("type", "expected a type or a proposition", "this is neither")
                 .note(format!("its type, which is not `Prop` or `Type`, is {first}")),
@@ -313,6 +315,23 @@ impl<'a> Checker<'a> {
             (None, Part::Other) => "the type of this".to_owned(),
         }
     }
+}
+
+/// An argument that stands where a type is expected, or a type where none is, has often been shifted
+/// by one. It starts at `offset` in the text of the `command`.
+fn miscounted([expected, found]: [Term; 2], command: &str, offset: u32) -> Option<String> {
+    let before = command.get(..offset as usize)?.trim_end();
+    let is_argument = before.matches('(').count() > before.matches(')').count()
+        && before.ends_with(|last: char| last.is_alphanumeric() || ")_'".contains(last));
+    let help = match (expected.kind, found.kind) {
+        (Kind::Sort(_), Kind::Sort(_)) => return None,
+        (Kind::Sort(_), _) => "a type argument may be missing before this one",
+        (_, Kind::Sort(_)) => {
+            "this argument may be implicit: leave it out, or write `@` before the function"
+        }
+        _ => return None,
+    };
+    is_argument.then(|| format!("help: {help}"))
 }
 
 /// A user's clauses may name any place.

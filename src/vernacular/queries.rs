@@ -267,6 +267,15 @@ impl<'a> Checker<'a> {
         );
     }
 
+    /// A name on the marker's list may have been given any type.
+    pub(super) fn show_assumed(&mut self, assumption: &Declaration<'a>) {
+        let scratch = Store::new(self.engine.store().budget.limits());
+        let typ = self.text(&scratch, assumption.typ, Reading::Reduced);
+        let name = self.names.spelling(assumption.name);
+        let fields = vec![("name", json!(name)), ("type", json!(typ))];
+        self.output("assumed", format!("assumed {name} : {typ}"), fields);
+    }
+
     pub(super) fn show_discharged(&mut self, section: Option<Name>, names: &[Name]) {
         if let Some(section) = section.filter(|_| self.settings.verbose) {
             let name = self.names.spelling(section);

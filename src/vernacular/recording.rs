@@ -56,6 +56,13 @@ pub struct Recording {
 }
 
 impl Recording {
+    /// What to add when the declaration is rejected, but by no transition.
+    pub fn unfinished(&self) -> Option<&'static str> {
+        let is_unfinished = !self.is_accepted && !self.steps.iter().any(|step| step.refused);
+        is_unfinished
+            .then_some("The run ends here: the rest was rejected before it reached the engine.")
+    }
+
     /// The items of ENV from the oldest to `newest`.
     pub fn chain(&self, newest: Option<usize>) -> Vec<&Entry> {
         let chain = std::iter::successors(newest, |&entry| self.entries[entry].parent);

@@ -30,7 +30,7 @@ pub fn is_assumption(declaration: &Declaration) -> bool {
     matches!(declaration.definition, Definition::Assumed)
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     /// Counts the assumptions that the script made, and those of other files that it uses. Its
     /// declarations start at `first`.
     pub(super) fn count_assumptions(&mut self, first: Id) {
@@ -53,7 +53,7 @@ impl Checker<'_> {
     }
 
     /// With `only_assume`, each name in the list allows one assumption.
-    fn refuse_unlisted(&mut self, assumed: &[&Declaration]) {
+    fn refuse_unlisted(&mut self, assumed: &[&Declaration<'a>]) {
         let Some(mut allowed) =
             self.settings.only_assume.clone().filter(|_| self.summary.errors == 0)
         else {
@@ -63,6 +63,7 @@ impl Checker<'_> {
             let name = self.names.spelling(assumption.name);
             if let Some(position) = allowed.iter().position(|listed| listed == name) {
                 allowed.swap_remove(position);
+                self.show_assumed(assumption);
                 continue;
             }
             let kind = if assumption.is_variable() { "variable" } else { "axiom" };

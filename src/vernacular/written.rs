@@ -1,10 +1,10 @@
 //! An expression as the elaborator takes it: a λProlog term, with its names resolved and a number
 //! for each of its places.
 
-use super::Checker;
 use super::event::{Checked, Failure};
 use super::explain::Site;
 use super::recovery::FAILED_OPERATOR;
+use super::{Checker, library};
 use crate::elab::Constants;
 use crate::kernel::{Declaration, Id, Name, Reference, Refusal, Sort};
 use crate::lprolog::{Atom, Term};
@@ -356,7 +356,10 @@ impl<'a> Checker<'a> {
         });
         let message = format!("`{}` is not a constructor", word.text);
         owner.copied().ok_or_else(|| {
-            self.error("match", message, word.span, "a pattern starts with one").into()
+            let help = "help: the prelude's connectives are functions: apply the proof, as in `(h C left right)`";
+            let is_connective = library::file_that_declares(word.text) == Some("prelude");
+            let error = self.error("match", message, word.span, "a pattern starts with one");
+            if is_connective { error.note(help) } else { error }.into()
         })
     }
 }

@@ -165,3 +165,16 @@ fn dots_pass_through_a_coercion_and_hide_no_error() {
     ));
     assert_eq!(refused(&format!("{BASE} Check (S ... (bit 0)).")), "type mismatch");
 }
+
+#[test]
+fn a_shifted_argument_gets_a_hint() {
+    for (script, help) in [
+        ("Check [A,B:Prop][a:A][b](conj a b).", "a type argument may be missing"),
+        ("Require list. Check (cons 1 (cons nat 1 nil)).", "may be implicit"),
+        ("Check [h:True\\/True]match h with or_introl a => a end.", "apply the proof"),
+        ("Check ?.", "a goal needs a name"),
+    ] {
+        let error = run(&["check", "-"], script).stderr;
+        assert!(error.contains(help), "{error}");
+    }
+}

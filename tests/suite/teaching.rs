@@ -233,3 +233,25 @@ fn a_terminal_has_prompts_completion_history_and_interrupts() {
 fn completions_name_the_subcommands() {
     assert!(run(&["completions", "bash"], "").stdout.contains("explain"));
 }
+
+#[test]
+fn a_proof_that_never_reaches_the_engine_is_said_to_be_rejected() {
+    let script = "Theorem t (A:Prop)A->A Proof [A,a]?g.";
+    for arguments in
+        [&["trace", "-", "t"][..], &["explain", "-", "t"], &["explain", "--latex", "-", "-", "t"]]
+    {
+        assert!(run(arguments, script).stdout.contains("rejected before it reached the engine"));
+    }
+}
+
+#[test]
+fn a_marker_sees_through_redefined_names() {
+    let folder = tempfile::tempdir().unwrap();
+    let homework = "Definition or [A,B:Prop]True. Theorem em (A:Prop)A\\/~A Proof [A]I.";
+    std::fs::write(folder.path().join("homework.vern"), homework).unwrap();
+    let marking = "Require homework. Require prelude. Theorem mark (A:Prop)A\\/~A Proof em.";
+    let marked = run(&["check", "-I", folder.path().to_str().unwrap(), "-"], marking);
+    assert!(marked.stderr.starts_with("error: type mismatch"));
+    let cheat = run(&["check", "--only-assume=classic", "-"], "Axiom classic : False.");
+    assert!(cheat.stdout.starts_with("assumed classic : False\n"));
+}
