@@ -3,7 +3,7 @@
 use crate::kernel::{Calculus, Limits};
 use crate::teach::Notation;
 use crate::vernacular::{CALCULI, Settings};
-use clap::{Args, Parser, ValueEnum, value_parser};
+use clap::{ArgGroup, Args, Parser, ValueEnum, value_parser};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -98,10 +98,14 @@ pub struct Explain {
 }
 
 #[derive(Args)]
+#[command(group(ArgGroup::new("target").required(true)))]
 pub struct Export {
     /// Print a self-contained file for `coqc -noinit`
-    #[arg(long, required = true)]
+    #[arg(long, group = "target")]
     pub coq: bool,
+    /// Print the second kernel and the declarations as one program, for `constr lp` or `elpi -test`
+    #[arg(long, group = "target")]
+    pub elpi: bool,
     /// A script in the vernacular; `-` is standard input
     pub file: PathBuf,
     #[command(flatten)]
@@ -117,6 +121,9 @@ pub struct Check {
     #[arg(short, long)]
     pub verbose: bool,
 
+    /// Have the second kernel, which is written in λProlog, check every declaration again
+    #[arg(long)]
+    pub recheck: bool,
     /// Refuse axioms and top-level variables; with `=a,b`, all but these
     #[arg(long, value_name = "NAMES", num_args = 0..=1, require_equals = true, value_delimiter = ',')]
     pub only_assume: Option<Vec<String>>,

@@ -11,6 +11,7 @@ use std::sync::Arc;
 pub fn run(arguments: &Check, terminal: &mut Terminal) -> Status {
     let settings = Settings {
         verbose: arguments.verbose,
+        recheck: arguments.recheck,
         only_assume: arguments.only_assume.clone(),
         ..arguments.checking.settings()
     };

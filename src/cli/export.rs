@@ -21,7 +21,7 @@ pub fn run(arguments: &Export, terminal: &mut Terminal) -> Status {
         terminal.summary(&source, &summary);
         return Status::Refused;
     }
-    match checker.export_coq() {
+    match if arguments.elpi { checker.export_elpi() } else { checker.export_coq() } {
         Ok(text) => {
             terminal.output(
                 &source,

@@ -133,6 +133,7 @@ impl Terminal {
                 "variables": summary.variables,
                 "errors": summary.errors,
                 "skipped": summary.skipped,
+                "rechecked": summary.rechecked,
             })),
         }
     }

@@ -28,6 +28,8 @@ constants! {
     done "done" refused "refused" outside "outside" awaits "awaits"
     elaborate "elaborate" any_term "any-term" a_type "a-type"
     a_statement "a-statement" a_block "a-block" of_type "of-type"
+    anonymous "anon" admit "admit" item "item" axiom "axiom" define "define"
+    inductives "inductives" former "former"
 }
 
 impl Constants {

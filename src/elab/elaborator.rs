@@ -2,33 +2,13 @@
 
 use super::builtins::{BUILTINS, Builtins};
 use super::lower::Lowering;
-use super::{Constants, Marks, Problem, Raiser};
+use super::rules::{CALCULUS, ELABORATOR};
+use super::{Constants, Marks, Problem, Raiser, STEP};
 use crate::kernel::{self, Declaration, Environment, Limit, Limits, Store};
 use crate::lprolog::{Access, Loader, Machine, Program, Stop, Term};
 use crate::syntax::{Diagnostic, Source};
 use std::path::PathBuf;
 use std::sync::Arc;
-
-macro_rules! rules {
-    ($folder:literal: $($name:literal)*) => {
-        &[$((
-            concat!("<rules>/", $folder, "/", $name, ".elpi"),
-            include_str!(concat!("rules/", $folder, "/", $name, ".elpi")),
-        )),*]
-    };
-}
-
-/// Names and texts.
-pub type Files = &'static [(&'static str, &'static str)];
-
-pub const CALCULUS: Files = rules!("calculus": "terms" "sorts" "reduction" "conversion" "typing");
-const ELABORATOR: Files = rules!("elaborator":
-    "host" "levels" "holes" "unification" "postponed" "canonical" "coercions" "links" "classes"
-    "refine" "applications" "matches" "commands"
-);
-
-/// A step of the interpreter takes about as long as this many of the engine.
-const STEP: u64 = 10;
 
 /// Where an expression stands.
 #[derive(Clone, Copy)]

@@ -64,7 +64,7 @@ impl Raiser {
     }
 
     fn label(&self, name: kernel::Name) -> Term {
-        Constants::label(if self.is_named { name } else { kernel::Name::ANONYMOUS })
+        if self.is_named { Constants::label(name) } else { Term::Atom(self.constants.anonymous) }
     }
 
     fn term(&mut self, term: kernel::Term, depth: u32) -> Term {

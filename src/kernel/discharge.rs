@@ -4,7 +4,7 @@
 use super::morphism::{Leaves, rewrite};
 use super::{
     Declaration, Definition, Environment, Id, Inductive, Kind, Limit, Store, Strength, Term,
-    visit_globals,
+    groups, visit_globals,
 };
 use rustc_hash::FxHashMap;
 
@@ -53,12 +53,10 @@ pub(super) fn discharge<'a>(
     let images = FxHashMap::default();
     let mut section = Discharge { store, images, variables: Vec::new(), searches: 0 };
     let mut kept = Vec::new();
-    let mut rest = members;
-    while let Some(&first) = rest.first() {
-        // The types and constructors of a block all take the same variables.
-        let group;
-        (group, rest) =
-            rest.split_at(first.inductive().map_or(1, |inductive| inductive.block_size));
+    // The types and constructors of a block all take the same variables.
+    for group in groups(members) {
+        let (first, is_last) =
+            (group[0], group[group.len() - 1].id == members[members.len() - 1].id);
         let mut needs = Vec::new();
         for member in group {
             needs.extend(section.needs(member)?);
@@ -68,7 +66,7 @@ pub(super) fn discharge<'a>(
             section.variables.push(Variable { declaration: first, needs, mark: 0, position: 0 });
             continue;
         }
-        let all = abstraction == Abstraction::All && rest.is_empty();
+        let all = abstraction == Abstraction::All && is_last;
         let over =
             section.close(if all { (0..section.variables.len()).collect() } else { needs })?;
         for member in group {

@@ -72,6 +72,15 @@ impl<'a> Declaration<'a> {
     }
 }
 
+/// Splits declarations into blocks of inductive types with their constructors, and single others.
+pub fn groups<'l, 'a>(
+    mut rest: &'l [&'a Declaration<'a>],
+) -> impl Iterator<Item = &'l [&'a Declaration<'a>]> {
+    std::iter::from_fn(move || {
+        rest.split_off(..rest.first()?.inductive().map_or(1, |inductive| inductive.block_size))
+    })
+}
+
 struct Entry<'a> {
     declaration: &'a Declaration<'a>,
     term: Term<'a>,
@@ -113,16 +122,9 @@ impl<'a> Environment<'a> {
 
     /// The types and constructors of the block that `member` is in, if it is in one.
     pub fn block(&self, member: &Declaration) -> Option<&[&'a Declaration<'a>]> {
-        let mut start = 0;
-        while let Some(first) = self.living.get(start) {
-            let group = &self.living[start..]
-                [..first.inductive().map_or(1, |inductive| inductive.block_size)];
-            if group.iter().any(|other| other.id == member.id) {
-                return first.inductive().map(|_| group);
-            }
-            start += group.len();
-        }
-        None
+        let group =
+            groups(&self.living).find(|group| group.iter().any(|other| other.id == member.id));
+        group.filter(|group| group[0].inductive().is_some())
     }
 
     pub fn checkpoint(&self) -> Checkpoint {

@@ -29,7 +29,9 @@ pub use budget::{Budget, Limit, Limits};
 pub use calculus::{Calculus, Feature};
 pub use discharge::Abstraction;
 pub use engine::{Engine, Item, Reference};
-pub use environment::{Checkpoint, Declaration, Definition, Environment, Id, Level, Strength};
+pub use environment::{
+    Checkpoint, Declaration, Definition, Environment, Id, Level, Strength, groups,
+};
 pub use inductive::Inductive;
 pub use machine::{Bindings, Machine, Shape, Value};
 pub use morphism::{instantiate, lift, rewrite_loose, visit_globals};

@@ -2,7 +2,9 @@
 
 use super::Names;
 use super::coq_names::CoqNames;
-use crate::kernel::{Budget, Declaration, Definition, Function, Kind, Limit, Name, Sort, Term};
+use crate::kernel::{
+    Budget, Declaration, Definition, Function, Kind, Limit, Name, Sort, Term, groups,
+};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
@@ -16,8 +18,8 @@ Notation \"A -> B\" := (forall _ : A, B) (at level 99, right associativity, B at
 
 /// `declarations` are in order and mention no others. The text counts against the memory limit,
 /// since Coq needs as trees what the kernel holds as graphs.
-pub fn export_coq(
-    declarations: &[&Declaration],
+pub fn export_coq<'a>(
+    declarations: &[&'a Declaration<'a>],
     names: &Names,
     budget: &Budget,
 ) -> Result<String, Limit> {
@@ -29,11 +31,7 @@ pub fn export_coq(
         levels: BTreeSet::new(),
         used: FxHashSet::default(),
     };
-    let mut rest = declarations;
-    while let Some(first) = rest.first() {
-        let group;
-        (group, rest) =
-            rest.split_at(first.inductive().map_or(1, |inductive| inductive.block_size));
+    for group in groups(declarations) {
         for term in group.iter().flat_map(|member| [Some(member.typ), member.value()]).flatten() {
             writer.find_used(term, &mut Vec::new())?;
         }

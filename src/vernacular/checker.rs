@@ -8,7 +8,7 @@ use super::require::Modules;
 use super::{Event, Scope, Speech, Summary};
 use crate::elab::Elaborator;
 use crate::kernel::{Calculus, Checkpoint, Engine, Id, Limits, Store, Term};
-use crate::print::{Names, export_coq};
+use crate::print::Names;
 use crate::syntax::{self, Action, Chunks, Command, Diagnostic, Parsed, Source, Span, Tree};
 use std::cell::RefCell;
 use std::num::NonZeroUsize;
@@ -30,6 +30,8 @@ pub struct Settings {
     pub follow: Option<String>,
     /// The only axioms and top-level variables that the script may assume.
     pub only_assume: Option<Vec<String>>,
+    /// Whether the second kernel checks everything again.
+    pub recheck: bool,
     /// The most threads to use; with none, the number of cores.
     pub jobs: Option<NonZeroUsize>,
 }
@@ -45,6 +47,7 @@ impl Default for Settings {
             calculus: Calculus::FULL,
             follow: None,
             only_assume: None,
+            recheck: false,
             jobs: Some(NonZeroUsize::MIN),
         }
     }
@@ -131,6 +134,12 @@ impl<'a> Checker<'a> {
         self.modules.enter_script(source);
         self.run_file(source, report);
         self.count_assumptions(first);
+        if self.settings.recheck && self.summary.errors == 0 {
+            match self.recheck() {
+                Ok(count) => self.summary.rechecked = Some(count),
+                Err(error) => self.tell([error]),
+            }
+        }
         self.events.drain(..).for_each(report);
         let summary = self.summary;
         if summary.errors > 0 {
@@ -139,19 +148,6 @@ impl<'a> Checker<'a> {
             self.scope.doubtful.clear();
         }
         summary
-    }
-
-    /// Everything that has been declared or required, as a file for Coq.
-    pub fn export_coq(&mut self) -> Result<String, Diagnostic> {
-        self.start_afresh();
-        export_coq(self.engine.globals().living(), &self.names, &self.engine.store().budget)
-            .map_err(|_| {
-                let error = Diagnostic::error(
-                    "limit",
-                    "the export is too large for the limits of one command",
-                );
-                error.note("help: `--max-steps` and `--max-memory` raise them")
-            })
     }
 
     pub(super) fn run_file(&mut self, source: &Arc<Source>, report: &mut dyn FnMut(Event)) {

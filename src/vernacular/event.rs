@@ -25,6 +25,8 @@ pub struct Summary {
     pub errors: usize,
     /// Commands left unchecked because they use a name whose declaration failed.
     pub skipped: usize,
+    /// The declarations that the second kernel has admitted, those of other files included.
+    pub rechecked: Option<usize>,
     /// Work in all, which is the same on every machine.
     pub steps: u64,
 }
@@ -35,7 +37,11 @@ impl fmt::Display for Summary {
             let (axioms, variables) =
                 (count(self.axioms, "axiom"), count(self.variables, "variable"));
             let declarations = count(self.declarations, "declaration");
-            return write!(formatter, "{declarations} checked, assuming {axioms} and {variables}");
+            let agreed = if self.rechecked.is_some() { "; the second kernel agrees" } else { "" };
+            return write!(
+                formatter,
+                "{declarations} checked, assuming {axioms} and {variables}{agreed}"
+            );
         }
         write!(formatter, "not accepted, {}", count(self.errors, "error"))?;
         if self.skipped > 0 {

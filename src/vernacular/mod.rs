@@ -25,6 +25,7 @@ mod recovery;
 mod recursion;
 mod require;
 mod scope;
+mod second_opinion;
 mod sections;
 mod summary;
 mod unknown;

@@ -198,6 +198,23 @@ impl<'p> Machine<'p> {
         Ok(Some(Answer { bindings: bindings.collect(), constraints: self.show_constraints()? }))
     }
 
+    /// Proves a goal from what has been assumed for good, with the whole of the limits. It may follow
+    /// a query that was stopped.
+    pub fn prove_afresh(&mut self, goal: Term) -> Outcome<bool> {
+        (self.fuel, self.steps_left, self.held_at_start) = (0, self.limits.0, held());
+        let context = self.now.context.clone();
+        let outcome = self.search(goal, 0, context.clone(), |_| Ok(true));
+        self.cut_to(0);
+        (self.searches, self.now) = (0, Registers { context, ..Registers::default() });
+        outcome
+    }
+
+    /// Between queries.
+    pub fn assume_for_good(&mut self, clauses: &Term) -> Outcome<()> {
+        let clauses = self.copy(clauses)?;
+        self.assume(&clauses, false)
+    }
+
     pub fn steps(&self) -> u64 {
         self.limits.0 - self.steps_left - self.fuel
     }
@@ -243,7 +260,7 @@ impl<'p> Machine<'p> {
 
     /// Checks that `more` bytes can be had. A small amount waits for the next audit.
     #[inline]
-    pub(super) fn reserve(&self, more: usize) -> Outcome<()> {
+    pub fn reserve(&self, more: usize) -> Outcome<()> {
         if more < 1 << 16 { Ok(()) } else { self.check_memory(more) }
     }
 
