@@ -19,6 +19,9 @@
 mod api;
 mod cli;
 mod elab;
+#[cfg(test)]
+#[path = "../tests/hunt/mod.rs"]
+mod hunt;
 mod kernel;
 mod lprolog;
 mod print;

@@ -35,7 +35,9 @@ impl KernelRules {
 
     /// A kernel that knows no declaration, and may spend `limits` on each.
     pub fn start(&mut self, limits: Limits) -> SecondKernel<'_> {
-        let machine = Machine::new(&self.0, &mut self.1, limits.steps / STEP, limits.bytes);
+        let mut machine = Machine::new(&self.0, &mut self.1, limits.steps / STEP, limits.bytes);
+        // The rules bind a variable only to a result, which is computed from terms without it.
+        machine.is_acyclic = true;
         SecondKernel { machine, constants: Constants::of(&self.0) }
     }
 }

@@ -6,7 +6,12 @@ use crate::kernel::{Declaration, Limit, groups};
 use crate::print::export_coq;
 use crate::syntax::Diagnostic;
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    #[cfg(test)]
+    pub fn engine_and_names(&mut self) -> (&mut crate::kernel::Engine<'a>, &crate::print::Names) {
+        (&mut self.engine, &self.names)
+    }
+
     pub fn export_coq(&mut self) -> Result<String, Diagnostic> {
         self.start_afresh();
         export_coq(self.engine.globals().living(), &self.names, &self.engine.store().budget)

@@ -94,6 +94,8 @@ pub struct Machine<'p> {
     pub interrupt: Option<&'static AtomicBool>,
     /// Whether a variable in an argument of another may be pruned, although that can lose solutions.
     pub prunes_arguments: bool,
+    /// Set for a program that never asks for a cyclic term, which then needs no occurs check.
+    pub is_acyclic: bool,
     /// How many nodes the present occurs check has met, and the shared ones once that is many.
     pub(super) met: (usize, FxHashMap<usize, Term>),
     pub(super) now: Registers<'p>,
@@ -148,6 +150,7 @@ impl<'p> Machine<'p> {
             trace: Trace::Off,
             interrupt: None,
             prunes_arguments: false,
+            is_acyclic: false,
             met: Default::default(),
             now: Registers::default(),
             arguments: Vec::new(),

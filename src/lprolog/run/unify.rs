@@ -299,6 +299,9 @@ impl Machine<'_> {
     }
 
     pub(super) fn occurs(&mut self, variable: &Rc<Variable>, term: &Term) -> Outcome<bool> {
+        if self.is_acyclic {
+            return Ok(false);
+        }
         self.met.0 = 0;
         let occurs = self.occurs_in(variable, term);
         if !self.met.1.is_empty() {
