@@ -34,11 +34,7 @@ impl<'a> Checker<'a> {
         Ok(living.len())
     }
 
-    pub(super) fn disagreement(
-        &self,
-        declaration: &Declaration,
-        objection: Objection,
-    ) -> Diagnostic {
+    fn disagreement(&self, declaration: &Declaration, objection: Objection) -> Diagnostic {
         let name = self.names.spelling(declaration.name);
         let fault = |message: String| {
             Diagnostic::error("disagreement", format!("THE TWO KERNELS DISAGREE: {message}"))
@@ -75,4 +71,23 @@ impl<'a> Checker<'a> {
 fn too_large() -> Diagnostic {
     Diagnostic::error("limit", "the export is too large for the limits of one command")
         .note("help: `--max-steps` and `--max-memory` raise them")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::{Limits, Store};
+    use crate::syntax::Source;
+    use crate::vernacular::Settings;
+
+    /// No script is known to cause one.
+    #[test]
+    fn a_disagreement_is_called_our_fault_at_the_declaration() {
+        let store = Store::new(Limits::DEFAULT);
+        let mut checker = Checker::new(&store, Settings::default());
+        checker.check(&Source::built_in("script.vern", "\nDefinition d I."), &mut |_| {});
+        let declaration = checker.engine.globals().living().last().unwrap();
+        let text = checker.disagreement(declaration, Objection::Refused).to_string();
+        assert!(text.contains("script.vern:2:12") && text.contains("KERNELS DISAGREE"), "{text}");
+    }
 }

@@ -11,5 +11,6 @@ mod lambda_prolog;
 mod limits;
 mod properties;
 mod scripts;
+mod second_kernel;
 mod support;
 mod teaching;
