@@ -1,7 +1,7 @@
 //! Times `constr` beside its peers, whole process against whole process, and prints Markdown.
 //!
 //! `cargo bench --bench compare -- WHAT...`, where each is a script, a family, or one of `corpus`,
-//! `start`, `families`, `lp` and `growth`. With none, it is those five.
+//! `recheck`, `start`, `families`, `lp` and `growth`. With none, it is those six.
 
 mod families;
 
@@ -115,6 +115,20 @@ impl Bench {
         self.script("Grundlagen and 1,497 proofs with holes", &holes);
     }
 
+    /// The second kernel on the Grundlagen: beside Coq, and as an exported program beside ELPI.
+    fn recheck(&self) {
+        let book = format!("{SHARED}/corpus/grundlagen.vern");
+        let ours = measure(&[CONSTR, "check", "--recheck", "--jobs", "1", &book], 3);
+        row("Grundlagen, both kernels", &ours, &self.coq(Path::new(&book)));
+        let export = Command::new(CONSTR).args(["export", "--elpi", &book]).output();
+        let program = self.write("export.elpi", export.expect("constr runs").stdout);
+        row(
+            "Grundlagen exported to λProlog (peer: ELPI)",
+            &measure(&[CONSTR, "lp", "--no-typecheck", text(&program)], 3),
+            &measure(&["elpi", "-no-tc", "-test", text(&program)], 0),
+        );
+    }
+
     /// What it takes to start, beside Coq on an empty file.
     fn start(&self) {
         self.write("empty.v", "");
@@ -205,7 +219,8 @@ fn main() {
     let Some(flag) = wanted.iter().position(|argument| argument == "--bench") else { return };
     wanted.remove(flag);
     if wanted.is_empty() {
-        wanted.extend(["corpus", "start", "families", "lp", "growth"].map(str::to_owned));
+        wanted
+            .extend(["corpus", "recheck", "start", "families", "lp", "growth"].map(str::to_owned));
     }
     let bench = Bench(tempfile::tempdir().expect("a temporary folder"));
     println!(
@@ -215,6 +230,7 @@ fn main() {
         match what.as_str() {
             "corpus" => bench.corpus(),
             "families" => FAMILIES.iter().for_each(|family| bench.family(family)),
+            "recheck" => bench.recheck(),
             "start" => bench.start(),
             "lp" => bench.lambda_prolog(),
             "growth" => bench.growth(),
