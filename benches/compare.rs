@@ -8,9 +8,13 @@ mod families;
 use families::{FAMILIES, Family, INFERRED};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::LazyLock;
 use std::time::Instant;
 
-const CONSTR: &str = env!("CARGO_BIN_EXE_constr");
+/// The variable of this name picks another build, which saves CI a second optimised one.
+static CONSTR: LazyLock<String> = LazyLock::new(|| {
+    std::env::var("CONSTR").unwrap_or_else(|_| env!("CARGO_BIN_EXE_constr").to_owned())
+});
 const SHARED: &str = "../shared";
 /// A peer that has not finished by then is counted as taking this long.
 const PATIENCE_SECONDS: u32 = 30;
@@ -49,7 +53,7 @@ fn text(path: &Path) -> &str {
 }
 
 fn constr(script: &Path, jobs: &str) -> Cost {
-    measure(&[CONSTR, "check", "--jobs", jobs, text(script)], 7)
+    measure(&[&CONSTR, "check", "--jobs", jobs, text(script)], 7)
 }
 
 struct Bench(tempfile::TempDir);
@@ -66,7 +70,7 @@ impl Bench {
         let translation = std::fs::read(script.with_extension("v")).unwrap_or_else(|_| {
             // The independent translator writes what a Coq user would; the export is the fallback.
             let translated = Command::new(format!("{SHARED}/tools/vern2coq")).arg(script).output();
-            let exported = || Command::new(CONSTR).args(["export", "--coq"]).arg(script).output();
+            let exported = || Command::new(&*CONSTR).args(["export", "--coq"]).arg(script).output();
             translated
                 .ok()
                 .filter(|output| output.status.success())
@@ -118,13 +122,13 @@ impl Bench {
     /// The second kernel on the Grundlagen: beside Coq, and as an exported program beside ELPI.
     fn recheck(&self) {
         let book = format!("{SHARED}/corpus/grundlagen.vern");
-        let ours = measure(&[CONSTR, "check", "--recheck", "--jobs", "1", &book], 3);
+        let ours = measure(&[&CONSTR, "check", "--recheck", "--jobs", "1", &book], 3);
         row("Grundlagen, both kernels", &ours, &self.coq(Path::new(&book)));
-        let export = Command::new(CONSTR).args(["export", "--elpi", &book]).output();
+        let export = Command::new(&*CONSTR).args(["export", "--elpi", &book]).output();
         let program = self.write("export.elpi", export.expect("constr runs").stdout);
         row(
             "Grundlagen exported to λProlog (peer: ELPI)",
-            &measure(&[CONSTR, "lp", "--no-typecheck", text(&program)], 3),
+            &measure(&[&CONSTR, "lp", "--no-typecheck", text(&program)], 3),
             &measure(&["elpi", "-no-tc", "-test", text(&program)], 0),
         );
     }
@@ -158,14 +162,14 @@ impl Bench {
         let mut product = 1.0;
         for program in &programs {
             let output =
-                Command::new(CONSTR).arg("lp").arg(program).output().expect("constr runs").stdout;
+                Command::new(&*CONSTR).arg("lp").arg(program).output().expect("constr runs").stdout;
             assert_eq!(
                 Some(output),
                 std::fs::read(program.with_extension("out")).ok(),
                 "{program:?}"
             );
             let (ours, peer) = (
-                measure(&[CONSTR, "lp", text(program)], 3),
+                measure(&[&CONSTR, "lp", text(program)], 3),
                 measure(&["elpi", "-no-tc", "-test", text(program)], 3),
             );
             row(
@@ -182,7 +186,7 @@ impl Bench {
         let empty = self.write("empty.elpi", "main.");
         row(
             "λProlog, start with type check",
-            &measure(&[CONSTR, "lp", text(&empty)], 21),
+            &measure(&[&CONSTR, "lp", text(&empty)], 21),
             &measure(&["elpi", "-test", text(&empty)], 21),
         );
     }

@@ -1,16 +1,25 @@
 //! Coq's verdicts.
 
-use crate::kernel::{Bindings, ConstructorFault, Engine, Kind, Machine, Refusal, Shape};
+use crate::kernel::{Bindings, ConstructorFault, Engine, Item, Kind, Machine, Refusal, Shape};
 use std::io::{Seek, Write};
 use std::process::Command;
 
 /// Whether the contract lets Coq accept what the engine has refused in this way.
-pub fn may_differ(refusal: Refusal, engine: &Engine) -> bool {
+pub fn may_differ(refusal: Refusal, engine: &mut Engine) -> bool {
     match refusal {
         // Coq's guard reduces and follows more, and it has nested types.
         Refusal::Unguarded { .. }
         | Refusal::Constructor(_, ConstructorFault::Nested(_) | ConstructorFault::InArgument(_)) => {
             true
+        }
+        // It matches a proof with one constructor into a Type even if its block is mutual.
+        Refusal::Elimination => {
+            let Some(&Item::Value { value: matched, .. }) = engine.items().last() else {
+                return false;
+            };
+            engine.replay(matched).and_then(|()| engine.inductive()).is_ok_and(|(_, inductive)| {
+                inductive.types > 1 && inductive.constructors.len() == 1
+            })
         }
         // Its elaborator makes products contravariant, by wrapping a function in another.
         Refusal::Mismatch { expected, found } => {
