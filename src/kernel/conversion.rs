@@ -11,6 +11,10 @@ use super::identity::Identity;
 use super::{Bindings, Function, Id, Kind, Limit, Machine, Round, Shape, Term, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// Each approximation copies the arguments that its name leaves over. Past this many, the last
+/// approximation is taken at once, or a computation that piles them up would be quadratic.
+const MOST_SURPLUS: usize = 64;
+
 #[derive(Default)]
 pub(super) struct Comparisons {
     /// Answers for pairs with a folded side, smaller identity first.
@@ -189,7 +193,24 @@ impl<'a> Machine<'a> {
 
     fn next(&mut self, folded: Value, depth: u32) -> Result<Value, Limit> {
         self.note(Round::Unfold(folded, depth));
-        self.unfold(folded)
+        if self.surplus(folded) > MOST_SURPLUS {
+            self.head_normal(folded)
+        } else {
+            self.unfold(folded)
+        }
+    }
+
+    /// How many of its arguments the abstractions of the name at the head do not take.
+    fn surplus(&self, folded: Value) -> usize {
+        let (head, mut arguments) = self.head(folded);
+        let Shape::Defined(declaration, _) = self.shape(head) else { return 0 };
+        let mut body = declaration.value();
+        while arguments > 0
+            && let Some(Kind::Lambda(_, _, inner)) = body.map(|body| body.kind)
+        {
+            (body, arguments) = (Some(inner), arguments - 1);
+        }
+        arguments
     }
 
     /// For two applications of one name to equally many arguments.

@@ -4,7 +4,7 @@
 #[path = "../../benches/families.rs"]
 mod families;
 
-use crate::support::{check, nest, run};
+use crate::support::{check, files, nest, run};
 use families::{FAMILIES, INFERRED};
 
 fn steps(script: &str) -> u64 {
@@ -26,6 +26,18 @@ fn ten_times_the_size_takes_ten_times_the_work() {
             assert_linear(family.name, base / 20, family.make);
         }
     }
+}
+
+/// A shortcut that is lost changes no verdict, and neither does work that is no longer counted.
+#[test]
+fn the_work_is_what_it_was() {
+    let examples = files("examples", "vern").into_iter().map(|path| {
+        (path.file_name().unwrap().display().to_string(), std::fs::read_to_string(&path).unwrap())
+    });
+    let families = FAMILIES.iter().map(|family| (family.name.to_owned(), (family.make)(8)));
+    let counts =
+        examples.chain(families).map(|(name, script)| format!("{name} {}\n", steps(&script)));
+    insta::assert_snapshot!(counts.collect::<String>());
 }
 
 #[test]
@@ -76,6 +88,18 @@ fn a_failure_under_two_towers_of_names_is_found_once() {
             "{CARRIER} Definition t0 f. {tower} Hypothesis h : (P (t{size} a b)). Fail Theorem t (P (t{size} b a)) Proof h."
         )
     });
+}
+
+#[test]
+fn arguments_that_pile_up_are_not_copied_at_each_unfolding() {
+    for other in ["yes", "(negate no)", "(both yes yes)"] {
+        assert_linear(other, 200, |size| {
+            let negations = nest("(negate (negate ", size, "yes", "))");
+            format!(
+                "Require church. Theorem t <Bool>{negations}={other} Proof (eq_refl Bool {other})."
+            )
+        });
+    }
 }
 
 #[test]
