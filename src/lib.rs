@@ -27,6 +27,9 @@ mod lprolog;
 mod print;
 mod syntax;
 mod teach;
+#[cfg(test)]
+#[path = "../tests/transitions/mod.rs"]
+mod transitions;
 mod vernacular;
 
 pub use api::lp;

@@ -99,3 +99,26 @@ fn matches_nest_and_compute_deeply() {
         ["0", "999999"]
     );
 }
+
+#[test]
+fn terms_count_as_memory() {
+    let script = format!("{CARRIER} Check [f:Prop->Prop]{}.", nest("(f ", 100_000, "True", ")"));
+    assert!(run(&["check", "--max-memory=1", "-"], script).stderr.contains("memory limit"));
+}
+
+#[test]
+fn each_command_starts_with_all_its_memory() {
+    let command = "Check ((eq_refl Bool yes) :: <Bool>(power two (multiply three three) Bool negate yes)=yes).";
+    let run =
+        run(&["check", "--max-memory=1", "-"], format!("Require church. {}", command.repeat(300)));
+    assert_eq!((run.status, run.stderr.as_str()), (0, ""));
+}
+
+#[test]
+fn the_search_for_decreasing_parameters_stops_at_the_work_limit() {
+    // Any choice suits the first functions, and none the last.
+    let free: String =
+        (0..40).map(|number| format!("f{number} [m,n:nat] : nat := O with ")).collect();
+    let script = format!("Require nat. Fixpoint {free} g [n:nat] : nat := (g n).");
+    assert!(run(&["check", "--max-steps=1000000", "-"], script).stderr.contains("work limit"));
+}

@@ -3,6 +3,7 @@
 mod cases;
 mod command_line;
 mod complexity;
+mod conversion;
 mod diagnostics;
 mod documents;
 mod elaboration;
@@ -10,6 +11,7 @@ mod files;
 mod lambda_prolog;
 mod limits;
 mod properties;
+mod rules;
 mod scripts;
 mod second_kernel;
 mod support;

@@ -44,6 +44,30 @@ fn a_trace_shows_the_transitions_and_their_text() {
 }
 
 #[test]
+fn a_trace_leaves_out_no_kind_of_transition() {
+    let script = "Inductive nat : Type := O : nat | S : nat->nat.
+        Fixpoint f [n:nat] : nat := let T = Type in O
+        with g [n:nat] : nat := match n return [_:nat]nat with O => O | S m => (f m) end.";
+    let seen = ["nat", "g"].map(|name| run(&["trace", "--message-format=json", "-", name], script));
+    let seen: Vec<Value> = seen.iter().flat_map(objects).collect();
+    let expected = "universe pop_const declare_inductive open_match open_branch close_branch \
+        close_match open_fix close_function close_fix select_function";
+    for transition in expected.split(' ') {
+        assert!(seen.iter().any(|step| step["transition"] == transition), "{transition}");
+    }
+}
+
+#[test]
+fn a_trace_shows_each_round_of_a_conversion() {
+    let script = "Proposition A. Definition d [X:Prop]X. Definition e [X:Prop](d X).
+        Hypothesis h : (e A)->A. Theorem t (d A)->A Proof (h :: (e A)->A).";
+    let trace = run(&["trace", "--conversions", "-", "t"], script).stdout;
+    let rounds: Vec<_> =
+        trace.lines().map(str::trim).filter(|line| line.starts_with('|')).collect();
+    insta::assert_snapshot!(rounds.join("\n"));
+}
+
+#[test]
 fn a_trace_shows_unfoldings_and_stops_at_a_refusal() {
     assert!(
         run(&["trace", "--conversions", "-", "unfolded"], SCRIPT)
@@ -137,6 +161,11 @@ fn the_paper_has_no_eta_but_has_newman() {
     let script =
         "Type A. Variable f : A->A. Theorem t <A->A>f=([x:A](f x)) Proof (eq_refl A->A f).";
     assert!(run(&["check", "--calculus", "paper", "-"], script).stderr.contains("has no eta"));
+    let under_binders =
+        "Check [P:(Prop->Prop)->Prop][f:Prop->Prop][h:(P f)](h :: (P [x:Prop](f x))).";
+    assert!(
+        run(&["check", "--calculus", "paper", "-"], under_binders).stderr.contains("has no eta")
+    );
     assert_eq!(run(&["check", "--calculus", "paper", "examples/newman.vern"], "").stderr, "");
     assert_eq!(run(&["check", "--calculus", "2", "-"], "Check I. Fail Check conj.").stderr, "");
 }
