@@ -103,6 +103,16 @@ fn arguments_that_pile_up_are_not_copied_at_each_unfolding() {
 }
 
 #[test]
+fn a_name_with_many_parameters_is_still_unfolded_by_itself() {
+    let (binders, arguments) = ("[_:Prop]".repeat(200), " True".repeat(200));
+    let script = format!(
+        "Require church. Definition slow (power two (multiply three (add three three)) Bool negate yes).
+        Definition wide {binders}slow. Theorem t <Bool>(wide{arguments})=slow Proof (eq_refl Bool slow)."
+    );
+    assert!(steps(&script) < steps("Require church.") + 10_000);
+}
+
+#[test]
 fn long_applications_and_alternating_binders_are_linear() {
     assert_linear("arguments", 1000, |size| {
         format!(

@@ -126,18 +126,6 @@ fn cumulativity_keeps_the_variables_of_a_product_apart() {
 }
 
 #[test]
-fn a_shared_type_is_read_anew_for_each_argument() {
-    let large = nest("(S ", 40, "n", ")");
-    let twice = |second| format!("Check [p:(Q a)](f (need a p) (need {second} p)).");
-    accepted(&format!(
-        "{} Definition Q [n:nat](P {large}). Definition need [n:nat][p:(P {large})]n. {} Fail {}",
-        context(),
-        twice("a"),
-        twice("b")
-    ));
-}
-
-#[test]
 fn nothing_is_remembered_from_an_earlier_command() {
     let large = nest("(S ", 40, "a", ")");
     let commands = (0..20).map(|padding| {

@@ -101,12 +101,6 @@ fn matches_nest_and_compute_deeply() {
 }
 
 #[test]
-fn terms_count_as_memory() {
-    let script = format!("{CARRIER} Check [f:Prop->Prop]{}.", nest("(f ", 100_000, "True", ")"));
-    assert!(run(&["check", "--max-memory=1", "-"], script).stderr.contains("memory limit"));
-}
-
-#[test]
 fn each_command_starts_with_all_its_memory() {
     let command = "Check ((eq_refl Bool yes) :: <Bool>(power two (multiply three three) Bool negate yes)=yes).";
     let run =

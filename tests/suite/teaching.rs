@@ -68,6 +68,15 @@ fn a_trace_shows_each_round_of_a_conversion() {
 }
 
 #[test]
+fn a_long_conversion_is_traced_in_part() {
+    let script = "Require nat. Theorem t <nat>(50 * 40)=(40 * 50) Proof (eq_refl nat (40 * 50)).";
+    let trace = run(&["trace", "--conversions", "-", "t"], script).stdout;
+    assert!(
+        (500..1500).contains(&trace.lines().filter(|line| line.trim().starts_with('|')).count())
+    );
+}
+
+#[test]
 fn a_trace_shows_unfoldings_and_stops_at_a_refusal() {
     assert!(
         run(&["trace", "--conversions", "-", "unfolded"], SCRIPT)

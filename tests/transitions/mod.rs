@@ -2,7 +2,7 @@
 //! order. It is compiled with the library's own tests, which can reach the kernel.
 
 mod inductive;
-mod undoing;
+mod sections;
 
 use crate::kernel::{Engine, Limits, Name, Reference, Store, Term};
 use crate::print::Names;

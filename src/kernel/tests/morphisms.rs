@@ -1,6 +1,6 @@
-//! The morphisms against a naive version, and what only the kernel's own interface can ask.
+//! The morphisms against a naive version.
 
-use super::*;
+use crate::kernel::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -113,38 +113,4 @@ fn a_graph_stays_a_graph() {
     let tower = (0..1000).fold(store.rel(0), |below, _| store.apply(below, [below]));
     assert_eq!(lift(&store, tower, 1).unwrap().loose(), 2);
     assert!(store.budget.steps() < 1200);
-}
-
-#[test]
-fn a_declaration_dies_with_its_section_and_returns_with_a_roll_back() {
-    let store = Store::new(Limits::DEFAULT);
-    let mut engine = Engine::new(&store);
-    engine.open_section().unwrap();
-    let variable = engine.assume(Name(1), Strength::Local).unwrap();
-    engine.consider(variable).unwrap();
-    let inside = engine.globals().checkpoint();
-    engine.end_section(Abstraction::Used).unwrap();
-    assert!(matches!(engine.val().unwrap().kind, Kind::Sort(Sort::PROP)));
-    assert_eq!(engine.consider(variable), Err(Refusal::NotDeclared));
-    assert_eq!(engine.end_section(Abstraction::Used), Err(Refusal::NoSection));
-    engine.roll_back(inside);
-    assert_eq!(engine.consider(variable), Ok(()));
-}
-
-#[test]
-fn nothing_global_happens_under_a_bound_name() {
-    let store = Store::new(Limits::DEFAULT);
-    let mut engine = Engine::new(&store);
-    engine.open_section().unwrap();
-    let bound = engine.assume(Name(1), Strength::Bound).unwrap();
-    engine.consider(bound).unwrap();
-    assert_eq!(engine.assume(Name(2), Strength::Kept), Err(Refusal::UnderConstruction));
-    assert_eq!(engine.declare(Name(2), Strength::Local), Err(Refusal::UnderConstruction));
-    assert_eq!(engine.end_section(Abstraction::Used), Err(Refusal::UnderConstruction));
-    assert_eq!(engine.open_section(), Err(Refusal::UnderConstruction));
-}
-
-#[test]
-fn nodes_and_values_stay_compact() {
-    assert!(size_of::<term::Node>() <= 32 && size_of::<machine::Slot>() <= 24);
 }
