@@ -1,6 +1,8 @@
 //! Any text as a λProlog program. If it is ill typed it is loaded unchecked, and then it is run.
 #![no_main]
 
+mod phrases;
+
 use constr::lp::Loader;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -2,6 +2,8 @@
 //! to the wording of its errors.
 #![no_main]
 
+mod phrases;
+
 use constr::{Arena, Options, Session};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

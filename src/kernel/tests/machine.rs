@@ -31,6 +31,17 @@ fn graphs_are_compared_as_graphs_and_under_their_own_bindings() {
 }
 
 #[test]
+fn the_quick_look_gives_up_on_a_closed_graph() {
+    let store = Store::new(Limits { steps: 100_000, ..Limits::DEFAULT });
+    let mut machine = Machine::new(&store);
+    let [left, right] = [(); 2].map(|()| {
+        let arrow = |below, _| store.term(Kind::Product(Name::ANONYMOUS, below, below));
+        machine.delay((0..200).fold(store.term(Kind::Sort(Sort::PROP)), arrow), Bindings::EMPTY)
+    });
+    assert_eq!(machine.fits(left, right, 0), Ok(true));
+}
+
+#[test]
 fn prop_forgets_what_it_was_equal_to() {
     let store = Store::new(Limits::DEFAULT);
     let mut machine = Machine::new(&store);
