@@ -35,6 +35,15 @@ fn a_query_shows_bindings_and_constraints() {
 }
 
 #[test]
+fn a_later_clash_of_atoms_fails_but_hides_no_error() {
+    let status = |goal| run(&["lp", "--no-typecheck", "--query", goal, "-"], "").status;
+    assert_eq!(status("X = Y, Y = a, f X Z b = f a c W"), 0);
+    assert_eq!(status("X = Y, Y = a, f Z b X = f c W d"), 1);
+    assert_eq!(status("f X X c = f a b c"), 1);
+    assert_eq!(status("f (X a) b c = f a b d"), 2);
+}
+
+#[test]
 fn arguments_reach_main_and_a_trace_can_be_narrowed() {
     let run = run(
         &["lp", "--trace=p", "-", "--", "a", "-b"],

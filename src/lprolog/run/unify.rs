@@ -3,9 +3,9 @@
 
 use super::machine::{Machine, Outcome, Stop};
 use super::reduce::{Renaming, resolve};
-use crate::lprolog::Term;
 use crate::lprolog::symbols::{AS, UVAR};
 use crate::lprolog::term::Variable;
+use crate::lprolog::{Atom, Term};
 use smallvec::SmallVec;
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -26,6 +26,35 @@ pub fn fresh_level(left: &Term, right: &Term) -> u32 {
     let floor =
         |term: &Term| if let Term::Lam(node) = term { node.level() } else { term.ceiling() };
     floor(left).max(floor(right))
+}
+
+/// The atom that `term` is, or `Some(None)` for an unbound variable. None for anything else.
+#[inline(always)]
+fn leaf(term: &Term) -> Option<Option<Atom>> {
+    let end = |term: &Term| match term {
+        Term::Atom(atom) => Some(Some(*atom)),
+        Term::Unset => Some(None),
+        _ => None,
+    };
+    let Term::Var(variable) = term else { return end(term) };
+    match &*variable.value.borrow() {
+        Term::Var(other) => end(&other.value.borrow()),
+        value => end(value),
+    }
+}
+
+/// Whether two different atoms meet among the first arguments. Seeing that is cheaper than binding
+/// the variables before them and undoing it. It stops at a compound term, which might raise an error.
+#[inline(always)]
+fn have_clash(left: &[Term], right: &[Term]) -> bool {
+    for (left, right) in left.iter().zip(right) {
+        match (leaf(left), leaf(right)) {
+            (Some(Some(left)), Some(Some(right))) if left != right => return true,
+            (Some(_), Some(_)) => {}
+            _ => break,
+        }
+    }
+    false
 }
 
 impl Machine<'_> {
@@ -54,6 +83,9 @@ impl Machine<'_> {
                 self.step()?;
                 if Rc::ptr_eq(a, b) || a.arguments.len() != b.arguments.len() {
                     return Ok(Rc::ptr_eq(a, b));
+                }
+                if a.arguments.spilled() && have_clash(&a.arguments, &b.arguments) {
+                    return Ok(false);
                 }
                 for (a, b) in a.arguments.iter().zip(&b.arguments) {
                     if !self.relate(a, b, mode)? {
