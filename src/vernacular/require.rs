@@ -149,8 +149,11 @@ impl<'a> Checker<'a> {
         };
         let (module, diagnostics) =
             self.engine.store().budget.deeper(|| self.load(&key, &source, scope));
+        // The library fails only by a weak calculus or a limit, and one error says which.
+        let shown = if path.is_none() { 1 } else { diagnostics.len() };
         let diagnostics: Vec<_> = diagnostics
             .into_iter()
+            .take(shown)
             .map(|inner| inner.at(&self.source, word.span, "required here"))
             .collect();
         if diagnostics.iter().any(Diagnostic::is_error) {

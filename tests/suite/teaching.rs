@@ -197,6 +197,19 @@ fn marking_refuses_what_is_not_listed() {
 }
 
 #[test]
+fn names_to_assume_that_follow_a_space_get_a_hint() {
+    let run = run(&["check", "--only-assume", "classic", "-"], "");
+    assert!(run.status == 2 && run.stderr.contains("`--only-assume=a,b`"), "{}", run.stderr);
+}
+
+#[test]
+fn a_library_beyond_the_calculus_is_one_error() {
+    let run = run(&["check", "--calculus", "2", "-"], "Require nat.");
+    assert_eq!((run.status, run.stderr.matches("error:").count()), (1, 1), "{}", run.stderr);
+    assert!(run.stderr.contains("no inductive types"));
+}
+
+#[test]
 fn the_repl_undoes_and_saves() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("saved.vern");
