@@ -18,6 +18,16 @@ static CONSTR: LazyLock<String> = LazyLock::new(|| {
 const SHARED: &str = "../shared";
 /// A peer that has not finished by then is counted as taking this long.
 const PATIENCE_SECONDS: u32 = 30;
+/// The variable of this name gives another number.
+static ROUNDS: LazyLock<usize> =
+    LazyLock::new(|| std::env::var("ROUNDS").map_or(3, |rounds| rounds.parse().expect("a number")));
+
+/// A program and its arguments.
+type Words = Vec<String>;
+
+fn words(words: &[&str]) -> Words {
+    words.iter().map(|&word| word.to_owned()).collect()
+}
 
 struct Cost {
     seconds: f64,
@@ -25,35 +35,52 @@ struct Cost {
     finished: bool,
 }
 
-/// The median time of `runs` runs, and the peak memory of one more.
-fn measure(command: &[&str], runs: usize) -> Cost {
-    let run = |command: &[&str]| {
-        let start = Instant::now();
-        let output = Command::new(command[0]).args(&command[1..]).stdout(Stdio::null()).output();
-        let output = output.unwrap_or_else(|error| panic!("cannot run {}: {error}", command[0]));
-        let report = String::from_utf8_lossy(&output.stderr).into_owned();
-        let finished = output.status.code() != Some(124);
-        assert!(output.status.success() || !finished, "{command:?} failed:\n{report}");
-        (start.elapsed().as_secs_f64(), report, finished)
-    };
-    let (first, report, finished) = run(&[&["time", "-f", "%M"], command].concat());
-    let kilobytes: f64 =
-        report.lines().last().and_then(|line| line.parse().ok()).expect("GNU time");
-    let mut times: Vec<f64> = (0..runs).map(|_| run(command).0).collect();
-    times.sort_by(f64::total_cmp);
-    Cost {
-        seconds: times.get(runs / 2).copied().unwrap_or(first),
-        megabytes: kilobytes / 1024.0,
-        finished,
+/// The seconds taken, what went to standard error, and whether it finished in time.
+fn run(command: &[String]) -> (f64, String, bool) {
+    let start = Instant::now();
+    let output = Command::new(&command[0]).args(&command[1..]).stdout(Stdio::null()).output();
+    let seconds = start.elapsed().as_secs_f64();
+    let output = output.unwrap_or_else(|error| panic!("cannot run {}: {error}", command[0]));
+    let report = String::from_utf8_lossy(&output.stderr).into_owned();
+    let finished = output.status.code() != Some(124);
+    assert!(output.status.success() || !finished, "{command:?} failed:\n{report}");
+    (seconds, report, finished)
+}
+
+/// The best time of each command, and the peak memory of its first run. A shared machine has slow
+/// spells, so the commands take turns; a turn is as many runs as fill a second.
+fn measure<const N: usize>(commands: [Words; N]) -> [Cost; N] {
+    let mut costs = [(); N].map(|()| Cost { seconds: f64::MAX, megabytes: 0.0, finished: true });
+    for round in 0..*ROUNDS {
+        for (command, cost) in commands.iter().zip(&mut costs) {
+            let turn = Instant::now();
+            if round == 0 {
+                let (seconds, report, finished) =
+                    run(&[&words(&["time", "-f", "%M"])[..], command].concat());
+                let kilobytes: f64 =
+                    report.lines().last().and_then(|line| line.parse().ok()).expect("GNU time");
+                *cost = Cost { seconds, megabytes: kilobytes / 1024.0, finished };
+            }
+            while cost.finished && turn.elapsed().as_secs() < 1 {
+                cost.seconds = cost.seconds.min(run(command).0);
+            }
+        }
     }
+    costs
+}
+
+fn compare(name: &str, ours: Words, peer: Words) -> f64 {
+    let [ours, peer] = measure([ours, peer]);
+    row(name, &ours, &peer);
+    peer.seconds / ours.seconds
 }
 
 fn text(path: &Path) -> &str {
     path.to_str().expect("a path in UTF-8")
 }
 
-fn constr(script: &Path, jobs: &str) -> Cost {
-    measure(&[&CONSTR, "check", "--jobs", jobs, text(script)], 7)
+fn constr(script: &Path, jobs: &str) -> Words {
+    words(&[&CONSTR, "check", "--jobs", jobs, text(script)])
 }
 
 struct Bench(tempfile::TempDir);
@@ -65,8 +92,8 @@ impl Bench {
         path
     }
 
-    /// Coq's cost on the `.v` file beside the script, or else on a translation.
-    fn coq(&self, script: &Path) -> Cost {
+    /// Coq on the `.v` file beside the script, or else on a translation.
+    fn coq(&self, script: &Path) -> Words {
         let translation = std::fs::read(script.with_extension("v")).unwrap_or_else(|_| {
             // The independent translator writes what a Coq user would; the export is the fallback.
             let translated = Command::new(format!("{SHARED}/tools/vern2coq")).arg(script).output();
@@ -80,14 +107,11 @@ impl Bench {
         });
         let limited =
             format!("ulimit -s unlimited; exec timeout {PATIENCE_SECONDS} coqc -noinit \"$0\"");
-        let twin = self.write("twin.v", translation);
-        let command = ["sh", "-c", &limited, text(&twin)];
-        let once = measure(&command, 0);
-        if once.seconds < 1.0 { measure(&command, 7) } else { once }
+        words(&["sh", "-c", &limited, text(&self.write("twin.v", translation))])
     }
 
     fn script(&self, name: &str, script: &Path) {
-        row(name, &constr(script, "1"), &self.coq(script));
+        compare(name, constr(script, "1"), self.coq(script));
     }
 
     fn family(&self, family: &Family) {
@@ -97,16 +121,15 @@ impl Bench {
 
     fn corpus(&self) {
         let file = |name| PathBuf::from(format!("{SHARED}/corpus/{name}.vern"));
-        let (book, coq) = (file("grundlagen"), self.coq(&file("grundlagen")));
-        row("Grundlagen", &constr(&book, "1"), &coq);
-        row("Grundlagen, `--jobs 2`", &constr(&book, "2"), &coq);
+        let book = file("grundlagen");
         let both =
-            [book, file("grundlagen_wrong")].map(|path| std::fs::read(path).expect("the corpus"));
-        row(
-            "Grundlagen and 8 wrong proofs (Coq: without them)",
-            &constr(&self.write("wrong.vern", both.concat()), "1"),
-            &coq,
-        );
+            [&book, &file("grundlagen_wrong")].map(|path| std::fs::read(path).expect("the corpus"));
+        let wrong = self.write("wrong.vern", both.concat());
+        let [one, two, wrong, coq] =
+            measure([constr(&book, "1"), constr(&book, "2"), constr(&wrong, "1"), self.coq(&book)]);
+        row("Grundlagen", &one, &coq);
+        row("Grundlagen, `--jobs 2`", &two, &coq);
+        row("Grundlagen and 8 wrong proofs (Coq: without them)", &wrong, &coq);
         self.script("Newman's lemma", &file("newman"));
         let [holes, _] = ["vern", "v"].map(|extension| {
             let read =
@@ -122,14 +145,14 @@ impl Bench {
     /// The second kernel on the Grundlagen: beside Coq, and as an exported program beside ELPI.
     fn recheck(&self) {
         let book = format!("{SHARED}/corpus/grundlagen.vern");
-        let ours = measure(&[&CONSTR, "check", "--recheck", "--jobs", "1", &book], 3);
-        row("Grundlagen, both kernels", &ours, &self.coq(Path::new(&book)));
+        let ours = words(&[&CONSTR, "check", "--recheck", "--jobs", "1", &book]);
+        compare("Grundlagen, both kernels", ours, self.coq(Path::new(&book)));
         let export = Command::new(&*CONSTR).args(["export", "--elpi", &book]).output();
         let program = self.write("export.elpi", export.expect("constr runs").stdout);
-        row(
+        compare(
             "Grundlagen exported to λProlog (peer: ELPI)",
-            &measure(&[&CONSTR, "lp", "--no-typecheck", text(&program)], 3),
-            &measure(&["elpi", "-no-tc", "-test", text(&program)], 0),
+            words(&[&CONSTR, "lp", "--no-typecheck", text(&program)]),
+            words(&["elpi", "-no-tc", "-test", text(&program)]),
         );
     }
 
@@ -138,16 +161,16 @@ impl Bench {
         self.write("empty.v", "");
         let coq = self.coq(&self.0.path().join("empty.vern"));
         let hole = self.write("hole.vern", "Theorem t True/\\True Proof (conj _ True I I).");
-        row("a script with one hole (Coq: an empty file)", &constr(&hole, "1"), &coq);
+        compare("a script with one hole (Coq: an empty file)", constr(&hole, "1"), coq.clone());
         let library = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("vernacular"))
             .expect("the library");
         let names = library.filter_map(|entry| {
             Some(format!("Require {}.", entry.ok()?.path().file_stem()?.display()))
         });
-        row(
+        compare(
             "the whole library (Coq: an empty file)",
-            &constr(&self.write("library.vern", names.collect::<String>()), "1"),
-            &coq,
+            constr(&self.write("library.vern", names.collect::<String>()), "1"),
+            coq,
         );
     }
 
@@ -168,26 +191,21 @@ impl Bench {
                 std::fs::read(program.with_extension("out")).ok(),
                 "{program:?}"
             );
-            let (ours, peer) = (
-                measure(&[&CONSTR, "lp", text(program)], 3),
-                measure(&["elpi", "-no-tc", "-test", text(program)], 3),
-            );
-            row(
+            product *= compare(
                 &format!("λProlog `{}`", program.file_stem().unwrap_or_default().display()),
-                &ours,
-                &peer,
+                words(&[&CONSTR, "lp", text(program)]),
+                words(&["elpi", "-no-tc", "-test", text(program)]),
             );
-            product *= peer.seconds / ours.seconds;
         }
         println!(
             "| λProlog, geometric mean | | | | | {:.1} |",
             product.powf(1.0 / programs.len() as f64)
         );
         let empty = self.write("empty.elpi", "main.");
-        row(
+        compare(
             "λProlog, start with type check",
-            &measure(&[&CONSTR, "lp", text(&empty)], 21),
-            &measure(&["elpi", "-test", text(&empty)], 21),
+            words(&[&CONSTR, "lp", text(&empty)]),
+            words(&["elpi", "-test", text(&empty)]),
         );
     }
 
@@ -198,8 +216,9 @@ impl Bench {
         for (family, base) in
             FAMILIES.iter().chain(INFERRED).filter_map(|family| Some((family, family.base?)))
         {
-            let [small, large] = [base, 10 * base]
-                .map(|size| constr(&self.write("family.vern", (family.make)(size)), "1"));
+            let [small, large] = measure([base, 10 * base].map(|size| {
+                constr(&self.write(&format!("{size}.vern"), (family.make)(size)), "1")
+            }));
             let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
             println!(
                 "| `{}` | {base} | {:.3} s | {:.0} MB | {time:.1}× | {memory:.1}× |",
