@@ -71,8 +71,7 @@ fn measure<const N: usize>(commands: [Words; N]) -> [Cost; N] {
 
 fn compare(name: &str, ours: Words, peer: Words) -> f64 {
     let [ours, peer] = measure([ours, peer]);
-    row(name, &ours, &peer);
-    peer.seconds / ours.seconds
+    row(name, &ours, &peer)
 }
 
 fn text(path: &Path) -> &str {
@@ -161,17 +160,15 @@ impl Bench {
         self.write("empty.v", "");
         let coq = self.coq(&self.0.path().join("empty.vern"));
         let hole = self.write("hole.vern", "Theorem t True/\\True Proof (conj _ True I I).");
-        compare("a script with one hole (Coq: an empty file)", constr(&hole, "1"), coq.clone());
         let library = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("vernacular"))
             .expect("the library");
         let names = library.filter_map(|entry| {
             Some(format!("Require {}.", entry.ok()?.path().file_stem()?.display()))
         });
-        compare(
-            "the whole library (Coq: an empty file)",
-            constr(&self.write("library.vern", names.collect::<String>()), "1"),
-            coq,
-        );
+        let library = self.write("library.vern", names.collect::<String>());
+        let [hole, library, coq] = measure([constr(&hole, "1"), constr(&library, "1"), coq]);
+        row("a script with one hole (Coq: an empty file)", &hole, &coq);
+        row("the whole library (Coq: an empty file)", &library, &coq);
     }
 
     /// Each program's output is checked too.
@@ -228,12 +225,14 @@ impl Bench {
     }
 }
 
-fn row(name: &str, ours: &Cost, peer: &Cost) {
+/// Prints a row of the table and returns its ratio.
+fn row(name: &str, ours: &Cost, peer: &Cost) -> f64 {
     let (ratio, over) = (peer.seconds / ours.seconds, if peer.finished { "" } else { "> " });
     println!(
         "| {name} | {:.3} s | {:.0} MB | {over}{:.2} s | {:.0} MB | {over}{ratio:.1} |",
         ours.seconds, ours.megabytes, peer.seconds, peer.megabytes
     );
+    ratio
 }
 
 fn main() {
